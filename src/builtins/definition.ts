@@ -60,6 +60,8 @@ export interface ScalarFunction extends Described {
   readonly handlesNulls?: boolean;
   /** Some arguments are evaluated only for some rows, as in CASE. */
   readonly lazy?: boolean;
+  /** Its SQL is long and uses the arguments throughout. DuckDB sets a lambda up anew for each vector, so they become columns. */
+  readonly hoistsArguments?: boolean;
   /** Two evaluations on the same arguments may differ, so a call is never folded, copied or moved. */
   readonly volatile?: boolean;
   /** Volatile only in that it raises an error: it stays where it is, but other conditions may go below it. */

@@ -16,9 +16,6 @@ export interface DatabaseOptions {
 const MAX_REGISTRATIONS = 500;
 const MAX_CARRIED_FOLDERS = 200;
 
-/** The most files that a partitioned write keeps open. Lambda allows 1,024 descriptors. */
-export const MAX_OPEN_FILES = 400;
-
 /** Node itself and DuckDB's untracked buffers need the rest. */
 const memoryLimitMb = (memoryMb: number): number => Math.max(48, Math.floor((memoryMb - 200) * 0.7));
 
@@ -35,7 +32,7 @@ const SETTINGS = {
   threads: '1',
 };
 
-const SESSION_SETTINGS = `SET max_expression_depth = 20000; SET partitioned_write_max_open_files = ${MAX_OPEN_FILES}`;
+const SESSION_SETTINGS = 'SET max_expression_depth = 20000';
 
 export class Database {
   readonly functions: ScalarFunctions;
@@ -135,7 +132,7 @@ export class Database {
 
 function fenceSql(folders: readonly string[]): string {
   return `SET GLOBAL TimeZone = 'UTC'; SET allowed_directories = [${folders.map(stringSql).join(', ')}];
-    SET allowed_configs = ['threads', 'max_expression_depth', 'partitioned_write_max_open_files'];
+    SET allowed_configs = ['threads', 'max_expression_depth', 'partitioned_write_flush_threshold'];
     SET enable_external_access = false; SET lock_configuration = true`;
 }
 

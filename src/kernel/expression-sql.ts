@@ -77,9 +77,9 @@ export function aggregateSql(call: AggregateCall, scope: ExpressionScope, over?:
 function callSql(call: Call, scope: ExpressionScope, variables: Variables, depth: number): string {
   const builtin = scalarFunction(call.name);
   const isEager = (i: number): boolean => !builtin.lazy || i === 0;
-  const texts = call.args.map((arg, i) =>
-    arg.kind === 'lambda' ? '' : expressionSql(arg, scope, variables, isEager(i) ? depth + 1 : NaN),
-  );
+  const texts = call.args
+    .map((arg, i) => (arg.kind === 'lambda' ? '' : expressionSql(arg, scope, variables, isEager(i) ? depth + 1 : NaN)))
+    .map((text) => (builtin.hoistsArguments && !Number.isNaN(depth) ? scope.hoist(text) : text));
   // An argument that must not be repeated goes in as a token, which is counted afterwards.
   const tokens = call.args.map((arg, i) => (mayRepeat(arg, texts[i]!) ? undefined : `\0${scope.unique()}\0`));
   const template = builtin.sql?.(

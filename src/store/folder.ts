@@ -1,12 +1,12 @@
 import { type BigIntStats, statSync } from 'node:fs';
-import { constants, copyFile, type FileHandle, open, readdir, rename, rmdir, stat, unlink, writeFile } from 'node:fs/promises';
+import { constants, copyFile, type FileHandle, readdir, rename, rmdir, stat, unlink, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { FlurryError } from '../errors.js';
 import { mapConcurrently } from './concurrently.js';
 import { accessDenied, diskFull, inputChanged, notFound, refused, systemCode, unavailable } from './faults.js';
 import { copyAtomically, etagOf, HIDDEN_PREFIX, writeAtomically } from './folder-writes.js';
-import { chunksOf, readAt, withFile, writeAt } from './local-files.js';
+import { copyInto, readAt, withFile } from './local-files.js';
 import type { ObjectInfo, ObjectStore, ReadOptions, StoreUsage, WriteOptions } from './object-store.js';
 
 const ABSENT = new Set(['ENOENT', 'ENOTDIR', 'EISDIR', 'ELOOP']);
@@ -38,7 +38,8 @@ export class FolderStore implements ObjectStore {
 
   async download(key: string, target: string, options: ReadOptions & { position?: number } = {}): Promise<void> {
     const { position = 0 } = options;
-    await this.read(key, options, (file, from, to) => writeAt(target, position, chunksOf(file, from, to)).catch(failOn(target)));
+    const copy: Reader<number> = async (file, from, to) => copyInto(target, position, file, from, to);
+    await this.read(key, options, (...range) => copy(...range).catch(failOn(target)));
   }
 
   async head(key: string): Promise<ObjectInfo | undefined> {
@@ -200,17 +201,9 @@ async function move(from: string, to: string): Promise<void> {
 }
 
 async function concatenate(files: readonly string[], target: string): Promise<void> {
-  async function* everyChunk(): AsyncIterable<Uint8Array> {
-    for (const path of files) {
-      const file = await open(path, 'r');
-      try {
-        yield* chunksOf(file, 0, (await file.stat()).size);
-      } finally {
-        await file.close();
-      }
-    }
-  }
-  await writeAt(target, 0, everyChunk());
+  await writeFile(target, '');
+  let position = 0;
+  for (const path of files) position += await withFile(path, 'r', async (file) => copyInto(target, position, file));
 }
 
 function describeFault(path: string, error: unknown): FlurryError {

@@ -1,4 +1,4 @@
-import { closeSync, openSync, writeSync } from 'node:fs';
+import { closeSync, openSync, readSync, writeSync } from 'node:fs';
 import { constants, type FileHandle, open } from 'node:fs/promises';
 
 const MOST_PER_CALL = 1 << 30;
@@ -32,11 +32,35 @@ export async function writeAt(path: string, position: number, chunks: AsyncItera
   try {
     let written = 0;
     for await (const chunk of chunks) {
-      for (let done = 0; done < chunk.length; )
-        done += writeSync(file, chunk, done, chunk.length - done, position + written + done);
+      writeWhole(file, chunk, position + written);
       written += chunk.length;
     }
     return written;
+  } finally {
+    closeSync(file);
+  }
+}
+
+function writeWhole(file: number, bytes: Uint8Array, position: number): void {
+  for (let done = 0; done < bytes.length; ) done += writeSync(file, bytes, done, bytes.length - done, position + done);
+}
+
+let copyBuffer: Buffer | undefined;
+
+/**
+ * Copies the bytes in [from, to) that `source` has, as `writeAt` would write them, and gives their count.
+ * Being synchronous it needs only one buffer, where a buffer a call would pile up until the next garbage collection.
+ */
+export function copyInto(path: string, position: number, source: FileHandle, from = 0, to = Infinity): number {
+  const buffer = (copyBuffer ??= Buffer.allocUnsafeSlow(256 * 1024));
+  const file = openSync(path, constants.O_WRONLY | constants.O_CREAT);
+  try {
+    for (let copied = 0; ; ) {
+      const count = readSync(source.fd, buffer, 0, Math.min(buffer.length, to - from - copied), from + copied);
+      if (count === 0) return copied;
+      writeWhole(file, buffer.subarray(0, count), position + copied);
+      copied += count;
+    }
   } finally {
     closeSync(file);
   }

@@ -41,17 +41,18 @@ export const partitioning: readonly Builtin[] = [
   {
     kind: 'scalar',
     usage: '$range_bucket(key)',
-    sql([key], { options }, context) {
+    hoistsArguments: true,
+    sql([key], { options }) {
       const bounds = ((options?.bounds as readonly string[] | undefined) ?? []).map((bound) =>
         literalSql(valueFromJson(bound, BINARY), BINARY),
       );
-      const search = (value: string, from: number, to: number): string => {
+      const search = (from: number, to: number): string => {
         const middle = (from + to) >> 1;
         return from === to
           ? String(from)
-          : `CASE WHEN ${value} < ${bounds[middle]} THEN ${search(value, from, middle)} ELSE ${search(value, middle + 1, to)} END`;
+          : `CASE WHEN ${key} < ${bounds[middle]} THEN ${search(from, middle)} ELSE ${search(middle + 1, to)} END`;
       };
-      return bounds.length < 2 ? search(key!, 0, bounds.length) : context.bind(key!, (value) => search(value, 0, bounds.length));
+      return search(0, bounds.length);
     },
   },
 ];

@@ -1,6 +1,7 @@
 // Spark 2, and later versions in their LEGACY mode, count days before 15 October 1582 in the Julian calendar.
 import { errorSql } from '../../kernel/sql-text.js';
-import type { ChunkStatistics, Metadata, SchemaElement } from './metadata.js';
+import type { Footer } from './footer.js';
+import type { ChunkStatistics, SchemaElement } from './metadata.js';
 
 const FIRST_GREGORIAN_DAY = -141_427;
 /** 1 January 1900. Before it the old and the new calendar also disagree on time zones' offsets. */
@@ -14,7 +15,11 @@ const AFTER_LEAP_DAYS = [100, 200, 300, 500, 600, 700, 900, 1000, 1100, 1300, 14
 );
 
 /** The schema, with a `calendar` on each leaf that the footer says is legacy and whose statistics allow for early values. */
-export function withCalendars({ schema, groups, properties }: Metadata): readonly SchemaElement[] {
+export function withCalendars({
+  schema,
+  groups,
+  properties,
+}: Pick<Footer, 'schema' | 'groups' | 'properties'>): readonly SchemaElement[] {
   const version = properties.get('org.apache.spark.version');
   if (version === undefined) return schema;
   const inUtc = /^((Etc\/)?(UTC|GMT)|Z|\+00:00)$/.test(properties.get('org.apache.spark.timeZone') ?? 'UTC');

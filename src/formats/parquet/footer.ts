@@ -1,13 +1,20 @@
-import { FlurryError, messageOf } from '../../errors.js';
+import { FlurryError, hasCode, messageOf } from '../../errors.js';
 import type { SourceFile } from '../../plan/source.js';
 import type { Storage } from '../../store/object-store.js';
 import { BoundedCache } from '../cache.js';
 import { readRange, unreadableFile } from '../files.js';
 import { withCalendars } from './calendar.js';
-import { decodeMetadata, type Metadata } from './metadata.js';
+import { type Chunk, decodeMetadata, type EncodedGroup, type Metadata } from './metadata.js';
 import { type Column, columnsOf } from './schema.js';
 
-export interface Footer extends Metadata {
+export interface RowGroup {
+  readonly rows: number;
+  /** One per leaf of the schema. They are decoded and checked when first asked for. */
+  readonly chunks: readonly Chunk[];
+}
+
+export interface Footer extends Omit<Metadata, 'groups'> {
+  readonly groups: readonly RowGroup[];
   readonly columns: readonly Column[];
   /** Equal for files whose columns are stored alike. */
   readonly signature: string;
@@ -16,6 +23,7 @@ export interface Footer extends Metadata {
 }
 
 export const MAGIC = 'PAR1';
+const UNREADABLE = 'FAILED_READ_FILE.CANNOT_READ_FILE_FOOTER';
 const TRAILER_BYTES = 8;
 const FIRST_READ_BYTES = 64 * 1024;
 const MAX_FOOTER_BYTES = 256 * 1024 * 1024;
@@ -39,8 +47,7 @@ export async function parseFooter(
   readTail: (length: number) => Promise<Buffer>,
   knownBytes = FIRST_READ_BYTES,
 ): Promise<Footer> {
-  const refuse = (problem: string, cause?: unknown): FlurryError =>
-    unreadableFile('FAILED_READ_FILE.CANNOT_READ_FILE_FOOTER', url, problem, cause);
+  const refuse = (problem: string): FlurryError => unreadableFile(UNREADABLE, url, problem);
   let tail = await readTail(Math.min(fileBytes, knownBytes));
   const magic = tail.toString('latin1', tail.length - MAGIC.length);
   if (magic === 'PARE') throw refuse('it is encrypted, which is not supported.');
@@ -53,24 +60,41 @@ export async function parseFooter(
   if (bytes > Math.min(fileBytes - MAGIC.length, MAX_FOOTER_BYTES))
     throw refuse(`its Parquet footer is damaged: it claims ${bytes} bytes.`);
   if (bytes > tail.length) tail = await readTail(bytes);
-  try {
+  return namingFile(url, () => {
     // A copy, so that the cache does not hold on to the rest of what was read.
     const metadata = decodeMetadata(Buffer.from(tail.subarray(tail.length - bytes, -TRAILER_BYTES)));
-    const columns = columnsOf(withCalendars(metadata));
-    checkChunks(metadata, columns, fileBytes);
-    return { ...metadata, columns, signature: JSON.stringify(columns), bytes };
+    const leaves = columnsOf(metadata.schema).at(-1)?.leaves[1] ?? 0;
+    const groups = metadata.groups.map((group) => rowGroup(group, leaves, { url, bytes: fileBytes }));
+    const columns = columnsOf(withCalendars({ ...metadata, groups }));
+    return { ...metadata, groups, columns, signature: JSON.stringify(columns), bytes };
+  });
+}
+
+function namingFile<T>(url: string, decode: () => T): T {
+  try {
+    return decode();
   } catch (error) {
-    if (error instanceof FlurryError) throw refuse(error.message, error);
-    throw refuse(`its Parquet footer is damaged (${messageOf(error) || 'it ends too soon'}).`, error);
+    if (hasCode(error, UNREADABLE)) throw error;
+    const problem =
+      error instanceof FlurryError ? error.message : `its Parquet footer is damaged (${messageOf(error) || 'it ends too soon'}).`;
+    throw unreadableFile(UNREADABLE, url, problem, error);
   }
 }
 
-function checkChunks({ groups }: Metadata, columns: readonly Column[], fileBytes: number): void {
-  const leaves = columns.at(-1)?.leaves[1] ?? 0;
-  for (const { rows, chunks } of groups) {
-    if (rows < 0 || chunks.length !== leaves) throw new Error('a row group does not match the schema');
-    if (chunks.some(({ offset, bytes }) => !(offset >= 0 && bytes >= 0 && offset + bytes <= fileBytes))) {
+function rowGroup({ rows, decodeChunks }: EncodedGroup, leaves: number, file: Pick<SourceFile, 'url' | 'bytes'>): RowGroup {
+  let decoded: Chunk[] | undefined;
+  const decode = (): Chunk[] => {
+    const chunks = decodeChunks();
+    if (chunks.length !== leaves) throw new Error('a row group does not match the schema');
+    if (chunks.some(({ offset, bytes }) => !(offset >= 0 && bytes >= 0 && offset + bytes <= file.bytes))) {
       throw new Error('a column lies outside the file');
     }
-  }
+    return chunks;
+  };
+  return {
+    rows,
+    get chunks() {
+      return (decoded ??= namingFile(file.url, decode));
+    },
+  };
 }

@@ -1,5 +1,6 @@
 // The one file that knows parquetjs-lite. It loads only the footer's Thrift structures and their protocol.
 import { createRequire } from 'node:module';
+import { fromZigzag, type GroupLayout, locateGroups, withoutBloomFilters } from './group-layout.js';
 
 const PHYSICAL_TYPES = ['BOOLEAN', 'INT32', 'INT64', 'INT96', 'FLOAT', 'DOUBLE', 'BYTE_ARRAY', 'FIXED_LEN_BYTE_ARRAY'] as const;
 export type PhysicalType = (typeof PHYSICAL_TYPES)[number];
@@ -69,16 +70,16 @@ export interface ChunkStatistics {
   readonly distinct_count: number | null;
 }
 
-export interface RowGroup {
+export interface EncodedGroup {
   readonly rows: number;
-  /** One per leaf of the schema. */
-  readonly chunks: readonly Chunk[];
+  /** Throws a plain Error if they are damaged. */
+  decodeChunks(): Chunk[];
 }
 
 export interface Metadata {
   /** The tree in preorder, root first. */
   readonly schema: readonly SchemaElement[];
-  readonly groups: readonly RowGroup[];
+  readonly groups: readonly EncodedGroup[];
   readonly createdBy: string;
   readonly properties: ReadonlyMap<string, string>;
   /** The same footer, but listing only these row groups and no bloom filters. */
@@ -112,12 +113,22 @@ interface RawChunk {
   };
 }
 
+interface RawGroup {
+  columns: RawChunk[];
+  read(protocol: CompactProtocol): void;
+}
+
 interface RawFile {
   schema: RawElement[];
-  row_groups: { num_rows: number; columns: RawChunk[] }[];
+  row_groups: [] | null;
   key_value_metadata: { key: Buffer; value: Buffer | null }[] | null;
   created_by: Buffer | null;
   read(protocol: CompactProtocol): void;
+}
+
+interface Structures {
+  FileMetaData: new () => RawFile;
+  RowGroup: new () => RawGroup;
 }
 
 declare class CompactProtocol {
@@ -126,7 +137,7 @@ declare class CompactProtocol {
   protected readonly lastField_: number[];
   readFieldBegin(): { fid: number };
   readStructBegin(): unknown;
-  readStructEnd(): void;
+  readListBegin(): { size: number };
 }
 
 interface Transport {
@@ -138,12 +149,12 @@ interface Transport {
 const require = createRequire(import.meta.url);
 const Protocol = require('parquetjs-lite/modules/thrift-lite/compact_protocol.js') as typeof CompactProtocol;
 const FramedTransport = require('parquetjs-lite/modules/thrift-lite/framed_transport.js') as new (bytes: Buffer) => Transport;
-const { FileMetaData } = loadStructures();
+const { FileMetaData, RowGroup } = loadStructures();
 
 /** The generated module also assigns each of its classes to a global, which would leak into the user's program. */
-function loadStructures(): { FileMetaData: new () => RawFile } {
+function loadStructures(): Structures {
   const before = new Map(Object.entries(Object.getOwnPropertyDescriptors(globalThis)));
-  const structures = require('parquetjs-lite/gen-nodejs/parquet_types.js') as { FileMetaData: new () => RawFile };
+  const structures = require('parquetjs-lite/gen-nodejs/parquet_types.js') as Structures;
   for (const name of Object.keys(structures)) {
     if (before.has(name)) Object.defineProperty(globalThis, name, before.get(name)!);
     else Reflect.deleteProperty(globalThis, name);
@@ -152,7 +163,7 @@ function loadStructures(): { FileMetaData: new () => RawFile } {
 }
 
 /** Field ids in parquet.thrift. */
-const FIELD = { schema: 2, rows: 3, groups: 4, logicalType: 10, chunkMetadata: 3, firstBloomField: 14 } as const;
+const FIELD = { schema: 2, rows: 3, groups: 4, logicalType: 10 } as const;
 
 const LOGICAL_TYPES: Readonly<Record<number, Annotation>> = {
   1: 'UTF8',
@@ -170,18 +181,15 @@ const LOGICAL_TYPES: Readonly<Record<number, Annotation>> = {
   16: 'VARIANT',
 };
 
-/** Reads numbers as numbers and strings as bytes, and notes what the library's older structures pass over. */
-class FooterProtocol extends Protocol {
-  /** By schema element, the field of its logical type's union. */
-  readonly logicalTypes: number[] = [];
-  /** By row group, the offsets at which its bytes start and stop being worth keeping, in turn. */
-  readonly groupSpans: number[][] = [];
-  /** By field of the footer itself, where its header starts and where its value does. */
-  readonly fields: { readonly id: number; readonly header: number; readonly value: number }[] = [];
-  private elements = 0;
+/** Reads numbers as numbers and strings as bytes. */
+class PlainProtocol extends Protocol {
+  protected readonly transport: Transport;
 
-  constructor(private readonly transport: Transport) {
+  constructor(bytes: Buffer, start: number) {
+    const transport = new FramedTransport(bytes);
     super(transport);
+    transport.readPos = start;
+    this.transport = transport;
   }
 
   readVarint32(): number {
@@ -193,24 +201,37 @@ class FooterProtocol extends Protocol {
   }
 
   readI64(): number {
-    const zigzag = this.readVarint32();
-    return zigzag % 2 === 0 ? zigzag / 2 : -(zigzag + 1) / 2;
+    return fromZigzag(this.readVarint32());
   }
 
   readString(): Buffer {
     return this.transport.read(this.readVarint32());
   }
+}
+
+/** Leaves the row groups for later, and notes what the library's older structures pass over. */
+class FooterProtocol extends PlainProtocol {
+  /** By schema element, the field of its logical type's union. */
+  readonly logicalTypes: number[] = [];
+  /** By field of the footer itself, where its header starts and where its value does. */
+  readonly fields: { readonly id: number; readonly header: number; readonly value: number }[] = [];
+  groups: readonly GroupLayout[] = [];
+  private elements = 0;
+
+  constructor(private readonly bytes: Buffer) {
+    super(bytes, 0);
+  }
 
   override readStructBegin(): unknown {
     const struct = super.readStructBegin();
     if (this.isAt(2, FIELD.schema)) this.elements++;
-    if (this.isAt(2, FIELD.groups)) this.groupSpans.push([this.transport.readPos]);
     return struct;
   }
 
-  override readStructEnd(): void {
-    if (this.isAt(2, FIELD.groups)) this.groupSpans.at(-1)!.push(this.transport.readPos);
-    super.readStructEnd();
+  override readListBegin(): { size: number } {
+    if (this.lastField_.length !== 1 || this.fields.at(-1)?.id !== FIELD.groups) return super.readListBegin();
+    ({ groups: this.groups, end: this.transport.readPos } = locateGroups(this.bytes, this.transport.readPos));
+    return { size: 0 };
   }
 
   override readFieldBegin(): { fid: number } {
@@ -219,11 +240,6 @@ class FooterProtocol extends Protocol {
     if (this.lastField_.length === 1) this.fields.push({ id: found.fid, header, value: this.transport.readPos });
     else if (this.isAt(3, FIELD.schema) && this.lastField_[2] === FIELD.logicalType)
       this.logicalTypes[this.elements - 1] ||= found.fid;
-    else if (this.isAt(4, FIELD.groups) && this.lastField_[3] === FIELD.chunkMetadata) {
-      const spans = this.groupSpans.at(-1)!;
-      const keeping = spans.length % 2 === 1;
-      if (keeping ? found.fid >= FIELD.firstBloomField : found.fid === 0) spans.push(header);
-    }
     return found;
   }
 
@@ -234,17 +250,23 @@ class FooterProtocol extends Protocol {
 
 /** Throws a plain Error if the bytes are not a footer. */
 export function decodeMetadata(bytes: Buffer): Metadata {
-  const protocol = new FooterProtocol(new FramedTransport(bytes));
+  const protocol = new FooterProtocol(bytes);
   const raw = new FileMetaData();
   raw.read(protocol);
-  const groups = raw.row_groups.map((group) => ({ rows: group.num_rows, chunks: group.columns.map(toChunk) }));
+  if (!raw.row_groups) throw new Error('it lists no row groups');
   return {
     schema: raw.schema.map((element, i) => toElement(element, protocol.logicalTypes[i])),
-    groups,
+    groups: protocol.groups.map(({ rows, start }) => ({ rows, decodeChunks: () => decodeChunks(bytes, start) })),
     createdBy: raw.created_by?.toString() ?? '',
     properties: new Map(raw.key_value_metadata?.map(({ key, value }) => [key.toString(), value?.toString() ?? ''])),
-    encodeWith: footerEncoder(bytes, groups, protocol),
+    encodeWith: footerEncoder(bytes, protocol),
   };
+}
+
+function decodeChunks(bytes: Buffer, start: number): Chunk[] {
+  const raw = new RowGroup();
+  raw.read(new PlainProtocol(bytes, start));
+  return raw.columns.map(toChunk);
 }
 
 function toChunk({ file_path: elsewhere, meta_data: chunk }: RawChunk): Chunk {
@@ -281,20 +303,15 @@ function toElement(raw: RawElement, logicalField: number | undefined): SchemaEle
 }
 
 /** Splices the original bytes, so that what the library does not know survives. */
-function footerEncoder(
-  bytes: Buffer,
-  groups: readonly RowGroup[],
-  { fields, groupSpans }: FooterProtocol,
-): Metadata['encodeWith'] {
+function footerEncoder(bytes: Buffer, { fields, groups }: FooterProtocol): Metadata['encodeWith'] {
   return (kept) =>
     Buffer.concat(
       fields.flatMap(({ id, header, value }, i) => {
         if (id === FIELD.rows)
           return [bytes.subarray(header, value), varint(2 * kept.reduce((sum, group) => sum + groups[group]!.rows, 0))];
         if (id !== FIELD.groups) return [bytes.subarray(header, fields[i + 1]?.header ?? value)];
-        const spans = kept.flatMap((group) => groupSpans[group]!);
         const listOfStructs = Buffer.from([0xfc]);
-        const encoded = spans.flatMap((start, n) => (n % 2 === 0 ? [bytes.subarray(start, spans[n + 1])] : []));
+        const encoded = kept.flatMap((group) => withoutBloomFilters(bytes, groups[group]!));
         return [bytes.subarray(header, value), listOfStructs, varint(kept.length), ...encoded];
       }),
     );
