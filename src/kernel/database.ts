@@ -16,6 +16,9 @@ export interface DatabaseOptions {
 const MAX_REGISTRATIONS = 500;
 const MAX_CARRIED_FOLDERS = 200;
 
+/** Freed memory is kept for the next task, which spares it the page faults, up to this share of the limit. */
+const RETAINED_SHARE = 1 / 16;
+
 /** Node itself and DuckDB's untracked buffers need the rest. */
 const memoryLimitMb = (memoryMb: number): number => Math.max(48, Math.floor((memoryMb - 200) * 0.7));
 
@@ -27,7 +30,7 @@ const SETTINGS = {
   enable_external_file_cache: 'false',
   // It turns sum(x + 1) into sum(x) + count(x), which skips the overflow of x + 1.
   disabled_optimizers: 'sum_rewriter',
-  // Otherwise each of Node's pool threads keeps the memory of the last query that it ran.
+  // Freed memory goes back to the system while a worker is idle, too.
   allocator_background_threads: 'true',
   threads: '1',
 };
@@ -42,6 +45,7 @@ export class Database {
   private threads = 1;
   private users = 0;
   private retired = false;
+  private settledBytes = process.memoryUsage.rss();
 
   private constructor(
     private readonly handle: duckdb.Database,
@@ -90,6 +94,16 @@ export class Database {
     await this.execute(`SET threads = ${threads}`);
   }
 
+  /**
+   * Each of Node's pool threads has its own allocator arena, where what a query has freed stays resident. So a worker
+   * would grow to several tasks' worth. Setting the memory limit, even to what it is, gives all of that back.
+   */
+  async returnMemory(): Promise<void> {
+    if (this.users > 1 || process.memoryUsage.rss() - this.settledBytes < this.memoryBytes * RETAINED_SHARE) return;
+    await this.execute(`SET memory_limit = '${this.memoryBytes}B'`);
+    this.settledBytes = process.memoryUsage.rss();
+  }
+
   leave(): void {
     this.users--;
     this.closeIfUnused();
@@ -132,7 +146,7 @@ export class Database {
 
 function fenceSql(folders: readonly string[]): string {
   return `SET GLOBAL TimeZone = 'UTC'; SET allowed_directories = [${folders.map(stringSql).join(', ')}];
-    SET allowed_configs = ['threads', 'max_expression_depth', 'partitioned_write_flush_threshold'];
+    SET allowed_configs = ['threads', 'memory_limit', 'max_expression_depth', 'partitioned_write_flush_threshold'];
     SET enable_external_access = false; SET lock_configuration = true`;
 }
 

@@ -119,6 +119,7 @@ export class DuckDbKernel implements Kernel {
     try {
       for (const stream of this.streams) await stream.return(undefined);
       if (this.tables.length > 0) await this.database.execute(this.tables.map((name) => `DROP TABLE ${name};`).join(' '));
+      await this.database.returnMemory();
     } catch {
       // The task's outcome stands, but an instance that cannot clean up is not used again.
       this.database.retire();
