@@ -111,7 +111,7 @@ describe('a durable job', () => {
 
   it('fails when every coordinator dies', async () => {
     const { backend, finish, keys } = await rig(1_000, {
-      dies: ({ urls }) => (urls[0]?.includes('/requests/') ? 'before' : undefined),
+      dies: ({ urls }) => urls[0].includes('/requests/'),
     });
     expect(await finish(await backend.submit(request()))).toMatchObject({ state: 'failed', error: { code: 'COORDINATOR_LOST' } });
     expect(keys('jobs/')).toHaveLength(1);

@@ -15,9 +15,13 @@ describe.skipIf(!hasS3)('with a fifth of all calls going wrong', () => {
   });
 
   it.each([
-    ['overwrite', 4],
-    ['insert', 1],
-  ])('%s commits once when its coordinator is killed at step %i', async (workload, step) => {
-    expect(await harness.killAtStep(workload, step)).toMatchObject({ outcome: 'right', faults: { 'coordinator killed': 1 } });
+    ['overwrite', 'killed', 5, 'kill'],
+    ['insert', 'killed', 1, 'kill'],
+    ['append', 'frozen', 2, 'freeze'],
+  ])('%s commits once when its coordinator is %s at step %i', async (workload, struck, step, how) => {
+    expect(await harness.strikeAtStep(workload, step, how)).toMatchObject({
+      outcome: 'right',
+      faults: { [`coordinator ${struck}`]: 1 },
+    });
   });
 });

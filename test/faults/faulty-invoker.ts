@@ -36,11 +36,12 @@ export function faultyInvoker(pool: ProcessPool, home: ObjectStore, { random, no
       case 'throttle':
         throw new FlurryError('WORKER_THROTTLED', 'Rate exceeded.');
       case 'refuse':
-        throw new FlurryError('WORKER_LOST', 'The service failed.');
+        throw new FlurryError('WORKER_LOST', 'The service failed.', { details: { wire: 'refused' } });
       case 'outOfMemory':
         throw new FlurryError('WORKER_OUT_OF_MEMORY', 'It ran out of memory.');
       case 'loseReply':
-        return send().then(() => Promise.reject(new FlurryError('WORKER_LOST', 'The connection was reset.')));
+        await send();
+        throw new FlurryError('WORKER_LOST', 'The connection was reset.', { details: { wire: 'reset' } });
       case 'duplicate':
         return send().then((first) => send().then(() => first));
       case 'delay':

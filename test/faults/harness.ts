@@ -1,21 +1,20 @@
-// Runs workloads on the real S3 store, pool and coordinators while a fifth of all calls go wrong, and judges the outcome.
+// Runs workloads on the real S3 store, worker processes and coordinator processes while a fifth of all calls go wrong, and judges the outcome.
 // A seed fixes the workload and the sequence of faults. Which call meets which fault also depends on timing.
-import { isDeepStrictEqual } from 'node:util';
+import { inspect, isDeepStrictEqual } from 'node:util';
 import { Session } from 'flurry';
 import type { Backend } from '../../src/coordinator/backend.js';
-import { type Clock, SYSTEM_CLOCK } from '../../src/coordinator/clock.js';
 import { InProcessBackend } from '../../src/coordinator/in-process.js';
-import { POLICY, type Policy } from '../../src/coordinator/policy.js';
 import type { FlurryError } from '../../src/errors.js';
 import { ProcessPool } from '../../src/invoker/pool.js';
 import type { StorageSpec } from '../../src/store/object-store.js';
 import { openStorage } from '../../src/store/open.js';
-import { CoordinatorFleet, type FleetOptions } from '../support/coordinator-fleet.js';
 import { startFaultyProxy } from '../support/faulty-proxy.js';
 import type { LoopbackServer } from '../support/loopback.js';
 import { newBucket } from '../support/s3-server.js';
 import { seededRandom } from '../support/virtual-clock.js';
+import { CoordinatorProcesses, type Fate } from './coordinator-processes.js';
 import { faultyInvoker, type Mischief, pick } from './faulty-invoker.js';
+import { HASTY } from './hasty.js';
 import { makeFacts, type Places, type Workload, WORKLOADS } from './workloads.js';
 
 export interface Verdict {
@@ -34,14 +33,6 @@ const STORE_ODDS = { internalError: 3, slowDown: 3, reset: 2, lostReply: 3, cutO
 const CLEAR_ERRORS = ['STORE_UNAVAILABLE', 'WORKER_LOST', 'TASK_OUT_OF_RESOURCES', 'SHUFFLE_LOST', 'COORDINATOR_LOST'];
 
 const CONFIG = { singleTaskBytes: 0, broadcastBytes: 0, splitBytes: 1024, shufflePartitions: 3, maxJobSeconds: 600 };
-const HASTY: Policy = {
-  ...POLICY,
-  retryBackoff: { firstMillis: 2, longestMillis: 20 },
-  throttleBackoff: { firstMillis: 2, longestMillis: 20 },
-  stragglerMillis: 200,
-  tickMillis: 50,
-  heartbeatMillis: 100,
-};
 
 export class Harness {
   private mischief?: Mischief;
@@ -51,6 +42,7 @@ export class Harness {
   private direct!: StorageSpec;
   private proxied!: StorageSpec;
   private pool!: ProcessPool;
+  private coordinators!: CoordinatorProcesses;
   private clean!: Session;
   private root!: string;
 
@@ -64,6 +56,7 @@ export class Harness {
     this.direct = { home: { bucket }, s3 };
     this.proxied = { home: { bucket }, s3: { ...s3, endpoint: this.proxy.endpoint } };
     this.pool = new ProcessPool({ size: 2, memoryMb: 2048, env: { FLURRY_STORAGE: JSON.stringify(this.proxied) } });
+    this.coordinators = await CoordinatorProcesses.start();
     const backend = new InProcessBackend({ openStorage: () => openStorage(this.direct), invoker: this.pool, oneMachine: true });
     this.clean = new Session(async () => backend, CONFIG);
     this.root = `s3://${bucket}/data`;
@@ -71,48 +64,61 @@ export class Harness {
   }
 
   async stop(): Promise<void> {
-    await this.clean.close();
+    await Promise.all([this.clean.close(), this.coordinators.stop()]);
     await this.proxy.stop();
   }
 
-  /** Most seeds get durable coordinators, which are killed now and then, and of which the first may soon have to hand over. */
+  /** Most seeds get durable coordinators, which are killed, frozen or duplicated now and then, and of which the first may soon have to hand over. */
   async runSeed(seed: number): Promise<Verdict> {
     const names = Object.keys(WORKLOADS);
     const faults: Record<string, number> = {};
     const random = seededRandom(seed);
     const note = (fault: string): void => void (faults[fault] = (faults[fault] ?? 0) + 1);
     const invoker = faultyInvoker(this.pool, (await openStorage(this.direct)).home, { random, note });
-    const common = { invoker, policy: HASTY, openStorage: () => openStorage(this.proxied) };
-    const firstLifetime = random() < 0.5 ? 200 + random() * 800 : 900_000;
-    const fleet = fleetOf({
-      ...common,
-      lifetime: (number) => (number === 0 ? firstLifetime : 900_000),
-      dies: ({ writes }) => (fleet.deaths < 3 && writes ? pick({ before: 2, after: 2 }, random) : undefined),
+    const fates = Array.from({ length: 3 }, (_, number): Fate => {
+      const strike = { step: Math.floor(random() * 40), freezeMillis: random() < 0.3 ? 200 + random() * 1500 : undefined };
+      const lifetime = number === 0 && random() < 0.4 ? 200 + random() * 800 : undefined;
+      return { lifetime, strike: random() < 0.6 ? strike : undefined, duplicated: random() < 0.2 };
     });
-    const backend = random() < 0.2 ? new InProcessBackend({ ...common, oneMachine: false }) : await fleet.backend();
-    const verdict = await this.judge(names[seed % names.length]!, backend, { random, note });
-    return { ...verdict, faults: { ...faults, 'coordinator killed': fleet.deaths, 'coordinator started': fleet.started } };
+    const durable =
+      random() < 0.8
+        ? await this.coordinators.open({ storage: this.proxied, invoker, fate: (number) => fates[number] ?? {} })
+        : undefined;
+    const backend =
+      durable?.backend ??
+      new InProcessBackend({ invoker, policy: HASTY, openStorage: () => openStorage(this.proxied), oneMachine: false });
+    const name = names[seed % names.length]!;
+    const verdict = await this.judge(name, await this.prepare(WORKLOADS[name]!), backend, { random, note });
+    return { ...verdict, faults: { ...faults, ...durable?.faults() } };
   }
 
-  /** Kills the coordinator at the `step`th change that it makes to the written data, counting before and after each as a step. */
-  async killAtStep(workload: string, step: number): Promise<Verdict> {
-    let steps = 0;
-    const fleet = fleetOf({
+  /**
+   * Strikes the coordinator at the `step`th change that it makes to the written data. Until its successor starts, a reader
+   * must find the old rows or the new. One that is frozen goes on only after that successor has ended the job.
+   */
+  async strikeAtStep(name: string, step: number, how: 'kill' | 'freeze'): Promise<Verdict> {
+    const workload = WORKLOADS[name]!;
+    const places = await this.prepare(workload);
+    const strike = { step, urls: '/(data|tables)/', freezeMillis: how === 'freeze' ? 600_000 : undefined };
+    const meanwhile: unknown[] = [];
+    const { backend, faults } = await this.coordinators.open({
+      storage: this.direct,
       invoker: this.pool,
-      policy: HASTY,
-      openStorage: () => openStorage(this.direct),
-      dies: ({ writes, urls }) => {
-        if (!writes || !urls.some((url) => url.startsWith(this.root) || url.includes('/tables/'))) return undefined;
-        return (['before', 'after'] as const).find(() => steps++ === step);
+      fate: async (number) => {
+        if (number === 0) return { strike };
+        meanwhile.push(await workload.readBack!(this.clean, places).catch((error: unknown) => error));
+        return {};
       },
     });
-    return { ...(await this.judge(workload, await fleet.backend())), faults: { 'coordinator killed': fleet.deaths } };
+    const verdict = { ...(await this.judge(name, places, backend)), faults: faults() };
+    const whole = Object.values(await this.cleanRun(name));
+    const torn = meanwhile.find((rows) => !whole.some((expected) => isDeepStrictEqual(rows, expected)));
+    return torn ? { ...verdict, outcome: 'wrong', error: `A reader in between got ${inspect(torn)}` } : verdict;
   }
 
-  private async judge(name: string, backend: Backend, mischief?: Mischief): Promise<Omit<Verdict, 'faults'>> {
+  private async judge(name: string, places: Places, backend: Backend, mischief?: Mischief): Promise<Omit<Verdict, 'faults'>> {
     const workload = WORKLOADS[name]!;
     const { before, after } = await this.cleanRun(name);
-    const places = await this.prepare(workload);
     const session = new Session(async () => backend, CONFIG);
     this.mischief = mischief;
     let error: FlurryError | undefined;
@@ -142,11 +148,4 @@ export class Harness {
     await workload.prepare?.(this.clean, places);
     return places;
   }
-}
-
-/** When a coordinator dies the clock jumps past its lease, which spares the wait. */
-function fleetOf(options: Omit<FleetOptions, 'clock'>): CoordinatorFleet {
-  let skipped = 0;
-  const clock: Clock = { ...SYSTEM_CLOCK, now: () => Date.now() + skipped };
-  return new CoordinatorFleet({ ...options, clock, onDeath: () => (skipped += HASTY.leaseMillis + 1) });
 }

@@ -1,4 +1,4 @@
-// npm run faults -- [COUNT] [FIRST_SEED]: kills the coordinator at every step of each kind of commit, then runs that many seeds.
+// npm run faults -- [COUNT] [FIRST_SEED]: kills and freezes the coordinator at every step of each kind of commit, then runs that many seeds.
 import { hasS3, setup } from '../support/s3-server.js';
 import { Harness, type Verdict } from './harness.js';
 import { WORKLOADS } from './workloads.js';
@@ -8,7 +8,7 @@ process.env.AWS_EC2_METADATA_DISABLED = 'true';
 const stopS3 = await setup();
 if (!hasS3) process.exit(1);
 
-const totals: Record<string, number> = {};
+let totals: Record<string, number> = {};
 
 function record(label: string, { workload, outcome, error, faults }: Verdict): void {
   for (const [name, amount] of [[outcome, 1] as const, ...Object.entries(faults)]) totals[name] = (totals[name] ?? 0) + amount;
@@ -16,18 +16,26 @@ function record(label: string, { workload, outcome, error, faults }: Verdict): v
   if (outcome === 'wrong') process.exitCode = 1;
 }
 
+function report(): void {
+  console.table(totals);
+  totals = {};
+}
+
 const harness = new Harness();
 try {
   await harness.start();
   for (const [name] of Object.entries(WORKLOADS).filter(([, { readBack }]) => readBack && first === 0)) {
-    for (let step = 0; ; step++) {
-      const verdict = await harness.killAtStep(name, step);
-      if (verdict.faults['coordinator killed'] === 0) break;
-      record(`killed at step ${step}`, verdict);
+    for (const how of ['kill', 'freeze'] as const) {
+      for (let step = 0; ; step++) {
+        const verdict = await harness.strikeAtStep(name, step, how);
+        record(`${how} at step ${step}`, verdict);
+        if (verdict.faults['coordinator started'] === 1) break;
+      }
     }
   }
+  report();
   for (let seed = first; seed < first + count; seed++) record(`seed ${seed}`, await harness.runSeed(seed));
-  console.table(totals);
+  report();
 } finally {
   await harness.stop().finally(stopS3);
 }

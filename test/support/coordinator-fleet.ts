@@ -15,9 +15,8 @@ export interface FleetOptions {
   readonly memoryMb?: number;
   /** How long the coordinator with this number, from 0, may run. Default 900 s. */
   lifetime?(number: number): number;
-  /** Asked at each request to the store: whether the coordinator dies there, before the request or with it done. */
-  dies?(call: StoreCall): 'before' | 'after' | undefined;
-  onDeath?(): void;
+  /** Asked at each request to the store: whether the coordinator dies there. */
+  dies?(call: StoreCall): boolean;
 }
 
 const never = <T>(): Promise<T> => new Promise(() => {});
@@ -25,7 +24,6 @@ const never = <T>(): Promise<T> => new Promise(() => {});
 /** Durable coordinators as Lambda would start them, but in this process. One that is killed does nothing more, not even unwind. */
 export class CoordinatorFleet {
   started = 0;
-  deaths = 0;
 
   private readonly living = new Map<() => void, Promise<void>>();
 
@@ -41,16 +39,13 @@ export class CoordinatorFleet {
 
   /** As when an asynchronous invocation arrives. */
   start(jobId: string): void {
-    const { openStorage, invoker, clock, lifetime = () => 900_000, dies, onDeath } = this.options;
+    const { openStorage, invoker, clock, lifetime = () => 900_000, dies } = this.options;
     let dead = false;
     let kill: () => void;
     const killed = new Promise<void>(
       (resolve) =>
         (kill = () => {
-          if (dead) return;
           dead = true;
-          this.deaths++;
-          onDeath?.();
           resolve();
         }),
     );
@@ -70,9 +65,8 @@ export class CoordinatorFleet {
       continueElsewhere: (id) => whileAlive(async () => this.start(id)),
       openStorage: async () =>
         interceptStorage(await openStorage(), (call, proceed) => {
-          const when = dead ? undefined : dies?.(call);
-          if (when === 'before') kill();
-          return whileAlive(() => proceed().finally(() => when === 'after' && kill()));
+          if (dies?.(call)) kill();
+          return whileAlive(proceed);
         }),
     });
     const run = coordinator.runJob(jobId, clock.now() + lifetime(this.started++)).catch(() => {});

@@ -20,6 +20,8 @@ export interface FunctionSpec {
   readonly processes?: number;
   /** Synchronous invocations beyond this many at once are throttled. */
   readonly reservedConcurrency?: number;
+  /** Answers in the place of a pool. */
+  invoke?(payload: unknown): Promise<unknown>;
 }
 
 export interface Invocation {
@@ -67,7 +69,10 @@ export async function startLambdaServer(specs: Readonly<Record<string, FunctionS
   const output = openSync(logFile, 'a');
   const server = await serveOnLoopback((request, response) => void answer(request, response).catch(() => response.destroy()));
   const functions = new Map(
-    Object.entries(specs).map(([name, spec]) => [name, { spec, pool: poolFor(name, spec, server.endpoint, output), running: 0 }]),
+    Object.entries(specs).map(([name, spec]) => {
+      const pool = spec.invoke ? undefined : poolFor(name, spec, server.endpoint, output);
+      return [name, { spec, pool, running: 0 }];
+    }),
   );
 
   async function answer(request: IncomingMessage, response: ServerResponse): Promise<unknown> {
@@ -89,11 +94,14 @@ export async function startLambdaServer(specs: Readonly<Record<string, FunctionS
     if (throttled) return refuse(response, 429, 'TooManyRequestsException', 'Rate Exceeded.');
 
     target.running++;
-    const reply = target.pool.invoke(JSON.parse(payload || '{}')).finally(() => target.running--);
+    const reply = (target.pool ?? target.spec).invoke(JSON.parse(payload || '{}')).finally(() => target.running--);
     if (type === 'Event') return Promise.allSettled([reply, response.writeHead(202).end()]);
     return reply.then(
       (value) => response.end(JSON.stringify(value)),
-      ({ code, message }: FlurryError) => {
+      ({ code, message, details }: FlurryError) => {
+        if (code === 'WORKER_THROTTLED') return refuse(response, 429, 'TooManyRequestsException', message);
+        if (details?.wire === 'refused') return refuse(response, 500, 'ServiceException', message);
+        if (details?.wire === 'reset') return void response.destroy();
         const failure = FUNCTION_ERRORS[code] ?? { errorType: 'Error', errorMessage: message };
         response.writeHead(200, { 'x-amz-function-error': 'Unhandled' }).end(JSON.stringify(failure));
       },
@@ -108,7 +116,7 @@ export async function startLambdaServer(specs: Readonly<Record<string, FunctionS
     kill: (name) => functions.get(name)!.pool.busyPids.map((pid) => process.kill(pid, 'SIGKILL')).length,
     logs: () => readFileSync(logFile, 'utf8'),
     async stop() {
-      await Promise.all([server.stop(), ...[...functions.values()].map(({ pool }) => pool.close())]);
+      await Promise.all([server.stop(), ...[...functions.values()].map(({ pool }) => pool?.close())]);
       closeSync(output);
       rmSync(join(logFile, '..'), { recursive: true });
     },
