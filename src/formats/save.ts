@@ -51,7 +51,7 @@ export async function saveRows(
     );
   }
   // Before the input is listed, since the job may read this same folder.
-  await finishPendingCommit(store, root);
+  await finishPendingCommit(store, root, job);
   try {
     const files = await job.once('write', async () =>
       (await planRemovals(statement, destination, job))
@@ -64,10 +64,12 @@ export async function saveRows(
     const replaces = (path: string): boolean =>
       isReplaced?.(store.url(root + path)) ?? (!dynamic || statement.partitionBy.length === 0 || written.has(parentPrefix(path)));
     await job.once('commit', () =>
-      commit(store, root, job.jobId, async () => {
+      commit(store, root, job, async () => {
         const remove = await planRemovals(statement, destination, job);
+        // With nothing to write it may be that an earlier coordinator has committed, and then it is too late to stop.
+        if (!remove) return undefined;
         job.signal.throwIfAborted();
-        return remove && { version: 1, jobId: job.jobId, add: finalNames(files, job.jobId), remove: remove.filter(replaces) };
+        return { version: 1, jobId: job.jobId, add: finalNames(files, job.jobId), remove: remove.filter(replaces) };
       }),
     );
   } finally {

@@ -21,6 +21,9 @@ interface Write {
   readonly options?: Record<string, string>;
   /** The coordinator dies after this many changes to the store. */
   readonly changes?: number;
+  readonly warn?: JobContext['warn'];
+  /** The job has been cancelled, and its tasks had finished under an earlier coordinator. */
+  readonly cancelled?: boolean;
   /** Runs once the tasks have written. */
   readonly after?: (controller: AbortController) => void | Promise<void>;
 }
@@ -29,14 +32,17 @@ interface Write {
 function write(
   path: string,
   jobId: string,
-  { mode = 'overwrite', options = {}, changes = Infinity, after }: Write = {},
+  { mode = 'overwrite', options = {}, changes = Infinity, warn = () => {}, cancelled, after }: Write = {},
 ): Promise<void> {
   const controller = new AbortController();
+  if (cancelled) controller.abort(new FlurryError('JOB_CANCELLED', ''));
+  const recalled = [{ path: 'k=2/part-00000-won-c000.txt', bytes: 1, rows: 1, partition: [] }];
   const job: JobContext = {
     ...analysisContext([], dyingAfter(changes)),
     jobId,
     signal: controller.signal,
-    once: (_, step) => step(),
+    warn,
+    once: async (name, step) => (cancelled && name === 'write' ? recalled : step()),
     async execute(_, sink) {
       const { store, key } = storage.locate((sink as FilesSink).url);
       const paths = ['k=2/part-00000-won-c000.txt', 'k=3/part-00001-won-c000.txt', 'k=2/part-00000-lost-c000.txt'];
@@ -82,20 +88,25 @@ const entries = (path: string): string[] => readdirSync(path).toSorted();
 
 describe('a commit that is cut short', () => {
   // The claim, the record, two copies, two removals, the marker and the record's removal.
-  const steps = [0, 1, 2, 3, 4, 5, 6, 7];
+  const endings = ['STORE_UNAVAILABLE', 'COMMIT_STATE_UNKNOWN', ...Array(4).fill('COMMIT_INCOMPLETE'), 'warning', 'warning'];
 
-  it.each(steps)('after %i changes is read as all or nothing, and settled by the next writer', async (changes) => {
-    const path = folderOf(OLD);
-    await expect(write(path, 'first', { changes })).rejects.toMatchObject({ code: 'STORE_UNAVAILABLE' });
-    const seen = changes < 2 ? ['old 1', 'old 2'] : ['first', 'first'];
-    expect(await lines(path)).toEqual(seen);
-    expect(await lines(join(path, '*/*.txt'))).toEqual(seen);
-    expect(await lines(join(path, 'k=2'))).toEqual(seen.slice(1));
+  it.each([...endings.entries()])(
+    'after %i changes ends in %s, is read as all or nothing, and is settled by the next writer',
+    async (changes, ending) => {
+      const path = folderOf(OLD);
+      const said = [];
+      await write(path, 'first', { changes, warn: () => said.push('warning') }).catch(({ code }) => said.push(code));
+      expect(said).toEqual([ending]);
+      const seen = changes < 2 ? ['old 1', 'old 2'] : ['first', 'first'];
+      expect(await lines(path)).toEqual(seen);
+      expect(await lines(join(path, '*/*.txt'))).toEqual(seen);
+      expect(await lines(join(path, 'k=2'))).toEqual(seen.slice(1));
 
-    await write(path, 'second', { mode: 'append' });
-    expect(await lines(path)).toEqual([...seen, 'second', 'second']);
-    expect(entries(path)).not.toContain('_flurry_commit.json');
-  });
+      await write(path, 'second', { mode: 'append' });
+      expect(await lines(path)).toEqual([...seen, 'second', 'second']);
+      expect(entries(path)).not.toContain('_flurry_commit.json');
+    },
+  );
 
   it.each([0, 2, 3, 5, Infinity])('after %d changes can be replayed by the same job', async (changes) => {
     const path = folderOf(OLD);
@@ -103,6 +114,16 @@ describe('a commit that is cut short', () => {
     await write(path, 'job', { mode: 'append' });
     expect(await lines(path)).toEqual(['job', 'job', 'old 1', 'old 2']);
     expect(entries(path)).toEqual(['_SUCCESS', 'k=1', 'k=2', 'k=3']);
+  });
+
+  it('is finished, and succeeds, when its job is cancelled after the commit point', async () => {
+    const path = folderOf(OLD);
+    await expect(write(path, 'job', { changes: 2 })).rejects.toMatchObject({ code: 'COMMIT_INCOMPLETE' });
+    await write(path, 'job', { cancelled: true });
+    expect([await lines(path), entries(path)]).toEqual([
+      ['job', 'job'],
+      ['_SUCCESS', 'k=2', 'k=3'],
+    ]);
   });
 
   it('is refused by name if its record comes from a newer version', async () => {

@@ -1,6 +1,7 @@
 // Makes staged files the contents of a folder. Each step can be repeated, by this job or by any other.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { FlurryError, hasCode } from '../../errors.js';
+import type { JobContext } from '../../coordinator/job-context.js';
+import { FlurryError, hasCode, messageOf } from '../../errors.js';
 import { mapConcurrently } from '../../store/concurrently.js';
 import type { ObjectStore } from '../../store/object-store.js';
 import { REQUESTS_AT_ONCE } from '../files.js';
@@ -14,15 +15,20 @@ const CLAIM_MILLIS = 3_000;
 /** How long after its last file a job that never committed is taken for dead. */
 const ABANDONED_MILLIS = 7 * 24 * 3600 * 1000;
 
+/** The store has retried already. Around the commit point it is given this many rounds, since failing there helps nobody. */
+const ROUNDS = 3;
+
+type Writer = Pick<JobContext, 'jobId' | 'warn'>;
+
 export const stagingPath = (jobId: string): string => `${STAGING_PREFIX}${jobId}/`;
 
 const isClaim = ({ add }: CommitRecord): boolean => add.length === 0;
 
 /** Carries out the commit whose record is in the folder, if there is one. Gives the ETag of a claim that is there instead. */
-export async function finishPendingCommit(store: ObjectStore, root: string): Promise<string | undefined> {
+export async function finishPendingCommit(store: ObjectStore, root: string, job: Writer): Promise<string | undefined> {
   const pending = await readRecord(store, root);
   if (!pending || isClaim(pending.record)) return pending?.etag;
-  await carryOut(store, root, pending.record, pending.etag);
+  await carryOut(store, root, pending.record, pending.etag, job);
   return undefined;
 }
 
@@ -33,17 +39,18 @@ export async function finishPendingCommit(store: ObjectStore, root: string): Pro
 export async function commit(
   store: ObjectStore,
   root: string,
-  jobId: string,
+  job: Writer,
   prepare: () => Promise<CommitRecord | undefined>,
 ): Promise<void> {
+  const { jobId } = job;
   const deadline = Date.now() + MAX_WAIT_MILLIS;
   let [held, heldSince]: [string | undefined, number] = [undefined, 0];
   while (Date.now() < deadline) {
-    const other = await finishPendingCommit(store, root);
+    const other = await finishPendingCommit(store, root, job);
     if (other !== held) [held, heldSince] = [other, Date.now()];
     const free = other === undefined || Date.now() - heldSince > CLAIM_MILLIS;
     const claim = free ? await replaceRecord(store, root, { version: 1, jobId, add: [], remove: [] }, other) : undefined;
-    if (claim !== undefined && (await commitClaimed(store, root, claim, prepare))) return;
+    if (claim !== undefined && (await commitClaimed(store, root, claim, job, prepare))) return;
     await sleep(Math.random() * POLL_MILLIS);
   }
   throw new FlurryError(
@@ -57,6 +64,7 @@ async function commitClaimed(
   store: ObjectStore,
   root: string,
   claim: string,
+  job: Writer,
   prepare: () => Promise<CommitRecord | undefined>,
 ): Promise<boolean> {
   let record: CommitRecord | undefined;
@@ -68,9 +76,35 @@ async function commitClaimed(
     if (!record) await removeRecord(store, root, claim);
   }
   if (!record) return true;
-  const etag = await replaceRecord(store, root, record, claim);
-  if (etag !== undefined) await carryOut(store, root, record, etag);
+  const etag = await patiently(() => replaceRecord(store, root, record, claim)).catch((error: unknown) => {
+    throw hasCode(error, 'STORE_UNAVAILABLE') ? outcomeUnknown(store.url(root), error) : error;
+  });
+  if (etag !== undefined) await carryOut(store, root, record, etag, job);
   return etag !== undefined;
+}
+
+async function patiently<T>(step: () => Promise<T>): Promise<T> {
+  for (let round = 1; ; round++) {
+    try {
+      return await step();
+    } catch (error) {
+      if (round === ROUNDS || !hasCode(error, 'STORE_UNAVAILABLE')) throw error;
+    }
+  }
+}
+
+function outcomeUnknown(url: string, cause: unknown): FlurryError {
+  const message =
+    `The store failed while the write to ${url} was being committed, so its rows are there either all or not at all. ` +
+    `Read the folder before running it again. ${messageOf(cause)}`;
+  return new FlurryError('COMMIT_STATE_UNKNOWN', message, { cause });
+}
+
+function incomplete(url: string, cause: unknown): FlurryError {
+  const message =
+    `The write to ${url} is committed, so do not append its rows again, but its files could not all be put in place. ` +
+    `Flurry reads the new rows; other engines may not until Flurry's next write there finishes the job. ${messageOf(cause)}`;
+  return new FlurryError('COMMIT_INCOMPLETE', message, { cause });
 }
 
 /** Gives the new ETag, or undefined if the record there is not the expected one. */
@@ -108,7 +142,23 @@ async function checkStaged(store: ObjectStore, root: string, { jobId, add }: Com
   }
 }
 
-async function carryOut(store: ObjectStore, root: string, record: CommitRecord, etag: string): Promise<void> {
+/** To the job whose commit this is, a failure must not look as if nothing was written. */
+async function carryOut(store: ObjectStore, root: string, record: CommitRecord, etag: string, job: Writer): Promise<void> {
+  const own = record.jobId === job.jobId;
+  await patiently(() => placeFiles(store, root, record, etag)).catch((error: unknown) => {
+    throw own ? incomplete(store.url(root), error) : error;
+  });
+  await patiently(async () => {
+    await store.put(root + SUCCESS_NAME, new Uint8Array());
+    await removeRecord(store, root, etag);
+    await removeStaged(store, root, record.jobId);
+  }).catch((error: unknown) => {
+    if (!own) throw error;
+    job.warn(`The files in ${store.url(root)} are complete, but the folder could not be marked and tidied: ${messageOf(error)}`);
+  });
+}
+
+async function placeFiles(store: ObjectStore, root: string, record: CommitRecord, etag: string): Promise<void> {
   await mapConcurrently(record.add, REQUESTS_AT_ONCE, async ({ path, staged }) => {
     try {
       await store.copy(root + staged, root + path);
@@ -119,9 +169,6 @@ async function carryOut(store: ObjectStore, root: string, record: CommitRecord, 
     }
   });
   await store.delete(record.remove.map((path) => root + path));
-  await store.put(root + SUCCESS_NAME, new Uint8Array());
-  await removeRecord(store, root, etag);
-  await removeStaged(store, root, record.jobId);
 }
 
 /** Removes what a job staged, unless its commit is waiting to be finished, and what dead jobs left long ago. */
