@@ -16,8 +16,8 @@ export interface DatabaseOptions {
 const MAX_REGISTRATIONS = 500;
 const MAX_CARRIED_FOLDERS = 200;
 
-/** Freed memory is kept for the next task, which spares it the page faults, up to this share of the limit. */
-const RETAINED_SHARE = 1 / 16;
+/** Freed memory is kept for the next task, which spares it the page faults, up to this much. */
+const retainedBytes = (limitBytes: number): number => Math.min(limitBytes / 16, 256 * 2 ** 20);
 
 /** Node itself and DuckDB's untracked buffers need the rest. */
 const memoryLimitMb = (memoryMb: number): number => Math.max(48, Math.floor((memoryMb - 200) * 0.7));
@@ -30,8 +30,6 @@ const SETTINGS = {
   enable_external_file_cache: 'false',
   // It turns sum(x + 1) into sum(x) + count(x), which skips the overflow of x + 1.
   disabled_optimizers: 'sum_rewriter',
-  // Freed memory goes back to the system while a worker is idle, too.
-  allocator_background_threads: 'true',
   threads: '1',
 };
 
@@ -45,7 +43,7 @@ export class Database {
   private threads = 1;
   private users = 0;
   private retired = false;
-  private settledBytes = process.memoryUsage.rss();
+  private readonly residentAtStart = process.memoryUsage.rss();
 
   private constructor(
     private readonly handle: duckdb.Database,
@@ -97,11 +95,11 @@ export class Database {
   /**
    * Each of Node's pool threads has its own allocator arena, where what a query has freed stays resident. So a worker
    * would grow to several tasks' worth. Setting the memory limit, even to what it is, gives all of that back.
+   * The allocator's background threads stay off, since while one is at work this would pass its arena over.
    */
   async returnMemory(): Promise<void> {
-    if (this.users > 1 || process.memoryUsage.rss() - this.settledBytes < this.memoryBytes * RETAINED_SHARE) return;
+    if (this.users > 1 || process.memoryUsage.rss() - this.residentAtStart < retainedBytes(this.memoryBytes)) return;
     await this.execute(`SET memory_limit = '${this.memoryBytes}B'`);
-    this.settledBytes = process.memoryUsage.rss();
   }
 
   leave(): void {

@@ -84,16 +84,17 @@ async function collect(plan: Rel): Promise<Value[][]> {
 
 describe('a shuffle', () => {
   it.each([
-    ['an object', 0],
-    ['the reply', 1e9],
-  ])('in %s carries every type exactly', async (_, inlineBytes) => {
+    ['an object', 0, 4],
+    ['the reply', 1e9, 4],
+    ['several passes', 0, 5000],
+  ])('in %s carries every type exactly', async (_, inlineBytes, partitions) => {
     const { rows, columns } = sampleBatch(300, 5);
     const plan = local([INT, ...EVERY_TYPE], {
       rows,
       columns: [Array.from({ length: rows }, (_row, i) => Math.floor(i / 100)), ...columns],
     });
-    const { slices } = await run(plan, { kind: 'shuffle', count: 4, partition: first(plan) }, inlineBytes);
-    expect(slices.map((slice) => slice?.rows)).toEqual([100, 100, 100, undefined]);
+    const { slices } = await run(plan, { kind: 'shuffle', count: partitions, partition: first(plan) }, inlineBytes);
+    expect(slices.map((slice) => slice?.rows)).toEqual([100, 100, 100, ...new Array(partitions - 3).fill(undefined)]);
     expect((await collect(stored(plan, slices))).slice(1)).toEqual(columns);
   });
 
