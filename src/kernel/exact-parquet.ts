@@ -2,7 +2,8 @@
 import { containsType, type DataType, isFloating } from '../types/data-type.js';
 import { stringSql } from './sql-text.js';
 
-export type Compression = 'uncompressed' | 'snappy' | 'zstd';
+/** `plain` also does without dictionaries, for a file that is read back at once. */
+export type Compression = 'plain' | 'uncompressed' | 'snappy' | 'zstd';
 
 /** Giving up early on a column of many distinct values saves about a third of the time that writing takes. */
 const DICTIONARY_VALUES = 2048;
@@ -14,10 +15,16 @@ export function copySql(
   compression: Compression,
   ...more: string[]
 ): string {
-  const options = ['FORMAT parquet', `COMPRESSION ${compression}`, 'WRITE_BLOOM_FILTER false', ...more];
+  const options = [
+    'FORMAT parquet',
+    `COMPRESSION ${compression === 'plain' ? 'uncompressed' : compression}`,
+    'WRITE_BLOOM_FILTER false',
+    ...more,
+  ];
   if (compression === 'zstd') options.push('COMPRESSION_LEVEL 1');
   // DuckDB's dictionaries take -0 and 0 for one value.
-  options.push(`DICTIONARY_SIZE_LIMIT ${types.some((type) => containsType(type, isFloating)) ? 0 : DICTIONARY_VALUES}`);
+  const plain = compression === 'plain' || types.some((type) => containsType(type, isFloating));
+  options.push(`DICTIONARY_SIZE_LIMIT ${plain ? 0 : DICTIONARY_VALUES}`);
   return `COPY (${query}) TO ${stringSql(path)} (${options.join(', ')})`;
 }
 

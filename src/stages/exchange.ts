@@ -3,7 +3,7 @@ import { isVolatile } from '../builtins/evaluate.js';
 import { estimateBytes, total } from '../optimizer/estimate.js';
 import { isRepeatable } from '../optimizer/movable.js';
 import type { Rel } from '../plan/rel.js';
-import { call, type Typed } from '../plan/typed.js';
+import { call, isCall, type Typed } from '../plan/typed.js';
 import { nodesOf } from '../plan/walk.js';
 import { INT } from '../types/data-type.js';
 import { cutsOf, cutWith, hashBucket } from './cuts.js';
@@ -110,8 +110,7 @@ export async function shuffle(planner: Planner, flow: Flow, bucket: Typed, count
 async function shuffleInTwoLevels(planner: Planner, flow: Flow, bucket: Typed, count: number): Promise<Finished> {
   const size = Math.ceil(Math.sqrt(count));
   const groupCount = Math.ceil(count / size);
-  const part = (name: 'group' | 'member'): Typed => call('$bucket_part', [bucket], INT, { options: { part: name, size } });
-  const first = await planner.launch(flow, { kind: 'shuffle', count: groupCount, partition: part('group') });
+  const first = await planner.launch(flow, { kind: 'shuffle', count: groupCount, partition: bucketPart(bucket, 'group', size) });
   const grouped = finished(first.stage, flow.plan, first.outputs, groupCount);
 
   const groups = grouped.sizes.map((_, group) =>
@@ -120,8 +119,20 @@ async function shuffleInTwoLevels(planner: Planner, flow: Flow, bucket: Typed, c
   const middle = reading({ kind: 'parts', parts: groups.flat() }, flow.plan, grouped.rows);
   // These tasks are never divided, so that each group's outputs stay where they are expected.
   const cuts = groups.flat().map((each) => cutWith([...middle.feeds.values()], () => each));
-  const second = await planner.launch(middle, { kind: 'shuffle', count: size, partition: part('member') }, cuts);
+  const second = await planner.launch(
+    middle,
+    { kind: 'shuffle', count: size, partition: bucketPart(bucket, 'member', size) },
+    cuts,
+  );
   let end = 0;
   const spans = groups.map(({ length }): Span => [end, (end += length)]);
   return finished(second.stage, flow.plan, second.outputs, count, { size, outputs: spans });
+}
+
+function bucketPart(bucket: Typed, part: 'group' | 'member', size: number): Typed {
+  if (part === 'member' || !isCall(bucket, '$range_bucket'))
+    return call('$bucket_part', [bucket], INT, { options: { part, size } });
+  // The bounds between groups are enough to find a row's group, and far quicker to search.
+  const bounds = (bucket.options!.bounds as readonly string[]).filter((_, i) => (i + 1) % size === 0);
+  return { ...bucket, options: { bounds } };
 }

@@ -36,6 +36,8 @@ export class Planner implements Capacity {
   constructor(
     readonly context: AnalysisContext,
     private readonly runner: PlannerRunner,
+    /** Whether the plan can tell which rows share a task, as `mapPartitions` and `spark_partition_id` can. */
+    readonly partitionsAreSeen: boolean,
     /** The results that `reference` nodes stand for, each computed when it is first asked for. */
     readonly shared = new Map<number, () => Promise<Finished>>(),
     private readonly prefix = 's',
@@ -47,7 +49,7 @@ export class Planner implements Capacity {
 
   /** A planner for work that runs beside this one's. */
   fork(): Planner {
-    return new Planner(this.context, this.runner, this.shared, `${this.prefix}${this.count++}-`);
+    return new Planner(this.context, this.runner, this.partitionsAreSeen, this.shared, `${this.prefix}${this.count++}-`);
   }
 
   /** An id that is the same whichever branch of the plan gets here first, so that a successor plans identical stages. */

@@ -1,5 +1,7 @@
 import type { AnalysisContext } from '../analyzer/context.js';
+import { hasVolatileExpr } from '../optimizer/movable.js';
 import type { Rel } from '../plan/rel.js';
+import { nodesOf } from '../plan/walk.js';
 import type { Sink, TaskOutput } from '../worker/task.js';
 import { distribute, wholePlanBytes } from './distribute.js';
 import { asSingle } from './flow.js';
@@ -13,7 +15,8 @@ export async function runPlan(
   context: AnalysisContext,
   runner: PlannerRunner,
 ): Promise<readonly TaskOutput[]> {
-  const planner = new Planner(context, runner);
+  const partitionsAreSeen = nodesOf(rel).some((node) => node.kind === 'javascript' || hasVolatileExpr(node));
+  const planner = new Planner(context, runner, partitionsAreSeen);
   const flow =
     wholePlanBytes(rel) - unusedTextBytes(rel) < context.config.singleTaskBytes ? asSingle(rel) : await distribute(planner, rel);
   return (await planner.launch(flow, sink)).outputs;

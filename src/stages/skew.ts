@@ -1,7 +1,7 @@
 import { total } from '../optimizer/estimate.js';
 import { isRepeatable } from '../optimizer/movable.js';
 import { type Cut, cutWith, fragmentOf, partitionCut, partitionSpans, sealed } from './cuts.js';
-import { partitionsInput, shufflePart, spreadInput } from './finished.js';
+import { type Finished, partitionsInput, shufflePart, spreadInput } from './finished.js';
 import { type Flow, type PartitionsFeed, reading } from './flow.js';
 import { type Capacity, reduceBytes } from './sizing.js';
 
@@ -23,7 +23,7 @@ export function spreadHotKeys(
     .filter(([spread, repeated]) => spread.plan.kind === 'input' && isRepeatable(repeated.plan))
     .flatMap(([spread]) => [...spread.feeds.values()].filter((feed) => feed.kind === 'partitions'));
   if (candidates.length === 0) return joined;
-  const thresholds = new Map(candidates.map((feed) => [feed, hotBytes(feed, capacity)]));
+  const thresholds = new Map(candidates.map((feed) => [feed, hotBytes(feed.data, capacity)]));
 
   let found = false;
   const cuts = partitionSpans(feeds, capacity).flatMap((span): Cut[] => {
@@ -42,7 +42,8 @@ export function spreadHotKeys(
   return found ? reading({ kind: 'parts', parts: sealed(fragmentOf(joined), cuts) }, joined.plan) : joined;
 }
 
-function hotBytes({ data: { sizes } }: PartitionsFeed, capacity: Capacity): number {
+/** The size past which one of these partitions is hot. */
+export function hotBytes({ sizes }: Finished, capacity: Capacity): number {
   const typical = Math.min(
     sizes.toSorted((a, b) => a - b)[(sizes.length - 1) >> 1]!,
     total(sizes, (size) => size) / sizes.length,

@@ -14,7 +14,7 @@ export interface PartitionFile {
 
 /** DuckDB keeps a few vectors for each column of each open file, however few rows the file gets. */
 const OPEN_COLUMNS = 768;
-const FEWEST_OPEN_FILES = 4;
+const FEWEST_OPEN_FILES = 8;
 /** Past 100 DuckDB would close a file, and start another for the same partition. */
 const MOST_OPEN_FILES = 96;
 
@@ -57,7 +57,7 @@ export class PartitionWriter {
     const width = Math.ceil(count / Math.min(this.openFiles, Math.ceil(count ** (1 / passes))));
     const files: PartitionFile[] = [];
     const banded = `SELECT *, part // ${width} AS band FROM (${query})`;
-    for (const { path } of await this.writeBy('band', banded, 'uncompressed', Math.ceil(count / width))) {
+    for (const { path } of await this.writeBy('band', banded, 'plain', Math.ceil(count / width))) {
       files.push(...(await this.deal(`FROM ${readParquetSql([path])}`, width)));
       rmSync(path);
     }

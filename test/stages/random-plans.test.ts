@@ -1,14 +1,22 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
+import { useCrampedSession } from '../support/cramped-session.js';
 import { FAN_OUT, tempDir, useSession } from '../support/sessions.js';
+import { seededRandom } from '../support/virtual-clock.js';
 import { asArray, asDataset, compareRows, planArbitrary, rowArbitrary, SCHEMA } from './model.js';
 
+const random = seededRandom(1);
 const sessions = {
   'one task': useSession(),
   'full fan-out': useSession(FAN_OUT),
   // Broadcasts, key filters, ranges of clustered files and hot keys, all at a size where some apply and some do not.
   adaptive: useSession({ singleTaskBytes: 0, splitBytes: 200, broadcastBytes: 600 }),
+  // A third of the tasks run out of memory at their first attempt, and are divided if they can be.
+  cramped: useCrampedSession(
+    { singleTaskBytes: 0, splitBytes: 2000, broadcastBytes: 300 },
+    ({ id }) => id.endsWith('.1') && random() < 1 / 3,
+  ),
 };
 
 const tables = [1, 2, 3].map((seed) => ({

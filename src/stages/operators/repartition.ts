@@ -14,7 +14,7 @@ export async function planRepartition(planner: Planner, rel: Repartition, flow: 
   const fixed = rel.count !== undefined;
   if (rel.mode === 'range') {
     const input = isPlainScan(flow) ? flow : readSpread(planner, await store(planner, flow));
-    return readPartitions(await rangeShuffle(planner, input, rel.by, count), undefined, fixed);
+    return readPartitions((await rangeShuffle(planner, input, rel.by, count)).data, undefined, fixed);
   }
   const keys = rel.by.length > 0 ? rel.by.map(({ expr }) => expr) : undefined;
   const bucket = keys ? hashBucket(keys, count) : call('$turn_bucket', [], INT, { options: { count } });

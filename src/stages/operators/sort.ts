@@ -4,14 +4,14 @@ import { pruneColumns } from '../../optimizer/rules/prune-columns.js';
 import type { Ordering, Sort } from '../../plan/rel.js';
 import { attributeOf, call, type ColumnId, type Named, ref, type Typed } from '../../plan/typed.js';
 import { columnsUsed, exprsOf, nodesOf, rewriteRel } from '../../plan/walk.js';
-import { BINARY, INT, isNested, LONG } from '../../types/data-type.js';
-import { compareValues, type Value, valueToJson } from '../../types/value.js';
+import { BINARY, isNested, LONG } from '../../types/data-type.js';
 import { cutsOf, hashBucket } from '../cuts.js';
-import { gather, partitionsFor, readPartitions, readSpread, shuffle, store } from '../exchange.js';
+import { gather, partitionsFor, readSpread, shuffle, store } from '../exchange.js';
 import { type Finished, readWhole } from '../finished.js';
 import { type Flow, isSingle, stacked } from '../flow.js';
 import type { Planner } from '../planner.js';
 import { reduceBytes, reduceTasks } from '../sizing.js';
+import { rangeBucket, readRanges, sortRanges, type SortRanges } from '../sort-ranges.js';
 
 /** Sampled rows per partition. The partitions then differ by about a tenth. */
 const SAMPLES = 100;
@@ -24,14 +24,20 @@ export async function planSort(planner: Planner, rel: Sort, flow: Flow): Promise
   if (isNested(rel.order[0]!.expr.type)) return stacked(await gather(planner, flow), rel);
   const fixedCount = planner.config.shufflePartitions;
   if (isPlainScan(flow) && estimateBytes(flow.plan) > reduceBytes(planner)) {
-    return stacked(readPartitions(await rangeShuffle(planner, flow, rel.order, partitionsFor(planner, flow))), rel);
+    return sortInRanges(planner, rel, flow, partitionsFor(planner, flow));
   }
   const data = await store(planner, flow);
   const count =
     fixedCount ??
     (data.bytes < Math.min(SMALL_SORT, planner.config.splitBytes) ? 1 : Math.max(2, reduceTasks(data.bytes, planner)));
   if (count === 1 || data.rows < 2) return stacked(readWhole(data), rel);
-  return stacked(readPartitions(await rangeShuffle(planner, readSpread(planner, data), rel.order, count)), rel);
+  return sortInRanges(planner, rel, readSpread(planner, data), count);
+}
+
+async function sortInRanges(planner: Planner, rel: Sort, flow: Flow, count: number): Promise<Flow> {
+  const { data, ranges } = await rangeShuffle(planner, flow, rel.order, count);
+  const partsTies = !planner.partitionsAreSeen && !rel.order.some(({ expr }) => isNested(expr.type));
+  return stacked(readRanges(data, ranges, partsTies, planner), rel);
 }
 
 /** Whether reading the input twice, once to sample it, is cheaper than storing it. */
@@ -45,7 +51,12 @@ export function isPlainScan({ plan, feeds }: Flow): boolean {
 }
 
 /** Shuffles the flow, which is run twice, so that each partition's rows all sort before the next one's. */
-export async function rangeShuffle(planner: Planner, flow: Flow, order: readonly Ordering[], count: number): Promise<Finished> {
+export async function rangeShuffle(
+  planner: Planner,
+  flow: Flow,
+  order: readonly Ordering[],
+  count: number,
+): Promise<{ data: Finished; ranges: SortRanges }> {
   // Nested keys are left to the sort within each partition, which gives the nulls inside them Spark's order.
   const nested = order.findIndex(({ expr }) => isNested(expr.type));
   const keys = nested < 0 ? order : order.slice(0, nested);
@@ -56,15 +67,11 @@ export async function rangeShuffle(planner: Planner, flow: Flow, order: readonly
     BINARY,
     { nullable: false, options },
   );
-  const samples = keys.length === 0 ? [] : (await sample(planner, flow, key, count * SAMPLES)).sort(compareValues);
-  const bounds =
-    samples.length === 0
-      ? []
-      : Array.from({ length: count - 1 }, (_, i) => valueToJson(samples[Math.floor(((i + 1) * samples.length) / count)]!));
-  return shuffle(planner, flow, call('$range_bucket', keys.length === 0 ? [] : [key], INT, { options: { bounds } }), count);
+  const ranges = sortRanges(key, keys.length === 0 ? [] : await sample(planner, flow, key, count * SAMPLES), count);
+  return { data: await shuffle(planner, flow, rangeBucket(ranges), count), ranges };
 }
 
-async function sample(planner: Planner, flow: Flow, key: Typed, size: number): Promise<Value[]> {
+async function sample(planner: Planner, flow: Flow, key: Typed, size: number): Promise<Uint8Array[]> {
   const named = (name: string, expr: Typed): Named => ({ id: planner.nextId(), name, expr });
   const columns = [named('key', key), named('draw', hashBucket([call('$row_id', [], LONG)], 2 ** 30))];
   const drawn = narrowed({ ...flow, plan: pruneColumns({ kind: 'project', child: flow.plan, columns }) });
@@ -78,7 +85,7 @@ async function sample(planner: Planner, flow: Flow, key: Typed, size: number): P
   const [keys = []] = await planner.collect(
     stacked(shuffled, { kind: 'limit', child: shuffled.plan, offset: 0, count: perTask }),
   );
-  return keys;
+  return keys as Uint8Array[];
 }
 
 /** The flow with its scan reading only the columns that its plan uses. */
