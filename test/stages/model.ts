@@ -1,6 +1,6 @@
 // Random plans, each built twice: as a Dataset, and as plain arrays. Every plan has the columns k, d and s.
 import fc from 'fast-check';
-import { array, coalesce, col, count, countDistinct, explode, expr, lit, max, min, rank, sum, Window } from 'flurry';
+import { array, coalesce, col, count, countDistinct, explode, expr, lit, max, min, rank, sum, t, Window } from 'flurry';
 
 export const SCHEMA = 'k INT, d DOUBLE, s STRING';
 
@@ -33,6 +33,22 @@ const groups = (rows, name) =>
 const total = (values) => (values.length > 0 ? values.reduce((a, b) => a + b) : null);
 const nth = (rows, i) => rows.slice(0, i).filter((other) => same(rows[i], other)).length;
 const copies = (rows, row) => rows.filter((other) => same(row, other)).length;
+
+let views = 0;
+const inSql =
+  (text) =>
+  (...args) => {
+    const session = args.pop();
+    const names = args.map((dataset) => {
+      dataset.createOrReplaceTempView(`v${++views}`);
+      return `v${views}`;
+    });
+    return session.sql(text(...names));
+  };
+
+const Row = t.struct({ k: t.nullable(t.int), d: t.nullable(t.double), s: t.nullable(t.string) });
+const summary = (k, group) => ({ k, d: present(group, 'd').at(-1) ?? null, s: String(group.length) });
+const SUMMARY = 'max(d) AS d, CAST(count(*) AS STRING) AS s';
 
 const UNARY = {
   positive: [(ds) => ds.filter(col('k').gt(0)), (rows) => rows.filter(({ k }) => k > 0)],
@@ -79,6 +95,53 @@ const UNARY = {
     (rows) =>
       rows.map((row) => ({ ...row, k: 1 + rows.filter((other) => other.s === row.s && compare(other.d, row.d) < 0).length })),
   ],
+  runningCount: [
+    inSql((v) => `SELECT CAST(count(s) OVER (ORDER BY d DESC) AS INT) AS k, d, s FROM ${v}`),
+    (rows) => rows.map((row) => ({ ...row, k: rows.filter(({ d, s }) => s !== null && compare(d, row.d) >= 0).length })),
+  ],
+  firstOfKey: [
+    inSql((v) => `SELECT k, d, s FROM (SELECT *, row_number() OVER (PARTITION BY k ORDER BY d, s) AS n FROM ${v}) WHERE n = 1`),
+    (rows) => groups(rows, 'k').map(([, group]) => group.toSorted(compareRows)[0]),
+  ],
+  bottom: [
+    inSql((v) => `SELECT * FROM ${v} ORDER BY k DESC, d DESC, s DESC LIMIT 3`),
+    (rows) => rows.toSorted(compareRows).slice(-3),
+  ],
+  sorted: [(ds) => ds.orderBy('s'), (rows) => rows],
+  byRange: [(ds) => ds.repartitionByRange(3, 'd'), (rows) => rows],
+  cache: [(ds) => ds.cache(), (rows) => rows],
+  rollup: [
+    inSql((v) => `SELECT k, ${SUMMARY} FROM ${v} GROUP BY ROLLUP (k)`),
+    (rows) => [...groups(rows, 'k'), ...(rows.length > 0 ? [[null, rows]] : [])].map(([k, group]) => summary(k, group)),
+  ],
+  having: [
+    inSql((v) => `SELECT k, ${SUMMARY} FROM ${v} GROUP BY k HAVING count(d) > 1 AND k < 7`),
+    (rows) =>
+      groups(rows, 'k').flatMap(([k, group]) =>
+        present(group, 'd').length > 1 && k !== null && k < 7 ? [summary(k, group)] : [],
+      ),
+  ],
+  belowLargest: [
+    inSql((v) => `WITH c AS (SELECT DISTINCT * FROM ${v}) SELECT * FROM c WHERE d < (SELECT max(d) FROM c)`),
+    (rows) => distinct(rows).filter(({ d }) => d !== null && compare(d, present(rows, 'd').at(-1)) < 0),
+  ],
+  flatMap: [
+    (ds) =>
+      ds
+        .as(Row)
+        .flatMap((row) => (row.s === 'a' ? [] : [row, { ...row, k: 2 }]), Row)
+        .toDF(),
+    (rows) => rows.flatMap((row) => (row.s === 'a' ? [] : [row, { ...row, k: 2 }])),
+  ],
+  mapGroups: [
+    (ds) =>
+      ds
+        .as(Row)
+        .groupByKey((row) => row.d, t.nullable(t.double))
+        .mapGroups((d, group) => ({ k: [...group].length, d, s: null }), Row)
+        .toDF(),
+    (rows) => groups(rows, 'd').map(([d, group]) => ({ k: group.length, d, s: null })),
+  ],
 };
 
 const CONDITIONS = {
@@ -117,14 +180,6 @@ function join(type, [sql, matches]) {
   ];
 }
 
-let views = 0;
-const inSql = (text) => (a, b, session) => {
-  const [l, r] = [`v${views++}`, `v${views++}`];
-  a.createOrReplaceTempView(l);
-  b.createOrReplaceTempView(r);
-  return session.sql(text(`${l} l`, `${r} r`));
-};
-
 const BINARY = {
   union: [(a, b) => a.union(b), (a, b) => [...a, ...b]],
   intersect: [(a, b) => a.intersect(b), (a, b) => distinct(a).filter((row) => copies(b, row) > 0)],
@@ -132,16 +187,36 @@ const BINARY = {
   intersectAll: [(a, b) => a.intersectAll(b), (a, b) => a.filter((row, i) => nth(a, i) < copies(b, row))],
   exceptAll: [(a, b) => a.exceptAll(b), (a, b) => a.filter((row, i) => nth(a, i) >= copies(b, row))],
   notIn: [
-    inSql((l, r) => `SELECT * FROM ${l} WHERE k NOT IN (SELECT k FROM ${r})`),
+    inSql((l, r) => `SELECT * FROM ${l} l WHERE k NOT IN (SELECT k FROM ${r} r)`),
     (a, b) => a.filter((l) => b.every((r) => l.k !== null && r.k !== null && l.k !== r.k)),
   ],
   exists: [
-    inSql((l, r) => `SELECT * FROM ${l} WHERE EXISTS (SELECT 1 FROM ${r} WHERE r.k = l.k AND r.d > l.d)`),
+    inSql((l, r) => `SELECT * FROM ${l} l WHERE EXISTS (SELECT 1 FROM ${r} r WHERE r.k = l.k AND r.d > l.d)`),
     (a, b) => a.filter((l) => b.some((r) => equal(l.k, r.k) && l.d !== null && compare(r.d, l.d) > 0)),
   ],
   correlatedCount: [
-    inSql((l, r) => `SELECT CAST((SELECT count(*) FROM ${r} WHERE r.k = l.k) AS INT) AS k, d, s FROM ${l}`),
+    inSql((l, r) => `SELECT CAST((SELECT count(*) FROM ${r} r WHERE r.k = l.k) AS INT) AS k, d, s FROM ${l} l`),
     (a, b) => a.map((l) => ({ ...l, k: b.filter((r) => equal(l.k, r.k)).length })),
+  ],
+  inOrNull: [
+    inSql((l, r) => `SELECT * FROM ${l} l WHERE d IN (SELECT d FROM ${r} r WHERE r.s = l.s) OR k IS NULL`),
+    (a, b) => a.filter((l) => l.k === null || b.some((r) => equal(l.d, r.d) && equal(l.s, r.s))),
+  ],
+  notExists: [
+    inSql((l, r) => `SELECT * FROM ${l} l WHERE NOT EXISTS (SELECT 1 FROM ${r} r WHERE r.k > l.k AND r.s <=> l.s)`),
+    (a, b) => a.filter((l) => !b.some((r) => l.k !== null && r.k !== null && r.k > l.k && r.s === l.s)),
+  ],
+  correlatedMax: [
+    inSql((l, r) => `SELECT k, (SELECT max(d) FROM ${r} r WHERE r.k <= l.k) AS d, s FROM ${l} l`),
+    (a, b) =>
+      a.map((l) => ({
+        ...l,
+        d:
+          present(
+            b.filter((r) => l.k !== null && r.k !== null && r.k <= l.k),
+            'd',
+          ).at(-1) ?? null,
+      })),
   ],
   ...Object.fromEntries(
     ['inner', 'left', 'right', 'full', 'semi', 'anti'].flatMap((type) =>
