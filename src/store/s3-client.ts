@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type * as Sdk from '@aws-sdk/client-s3';
 import { FlurryError, messageOf } from '../errors.js';
 import { type Backoff, backoffMillis } from './backoff.js';
+import { boundedAgent } from './bounded-agent.js';
 import { gate } from './concurrently.js';
 import { accessDenied, diskFull, noSuchBucket, notFound, refused, systemCode, unavailable } from './faults.js';
 import type { S3Settings } from './object-store.js';
@@ -50,8 +51,9 @@ export class S3Connection {
 }
 
 function connect({ endpoint, region, credentials }: S3Settings, { stallMillis }: Patience): Sdk.S3 {
-  const { S3 } = createRequire(import.meta.url)('@aws-sdk/client-s3') as typeof Sdk;
-  const agent = { keepAlive: true, maxSockets: SOCKETS };
+  // Loaded here, since a session on a folder needs none of them.
+  const load = createRequire(import.meta.url);
+  const { S3 } = load('@aws-sdk/client-s3') as typeof Sdk;
   const custom = Boolean(endpoint ?? process.env.AWS_ENDPOINT_URL_S3 ?? process.env.AWS_ENDPOINT_URL);
   const s3 = new S3({
     endpoint,
@@ -70,8 +72,8 @@ function connect({ endpoint, region, credentials }: S3Settings, { stallMillis }:
     requestHandler: {
       connectionTimeout: Math.min(stallMillis, 5_000),
       socketTimeout: stallMillis,
-      httpAgent: agent,
-      httpsAgent: agent,
+      httpAgent: boundedAgent(load('node:http').Agent, SOCKETS),
+      httpsAgent: boundedAgent(load('node:https').Agent, SOCKETS),
     },
   });
   s3.middlewareStack.add(
