@@ -3,10 +3,12 @@ import { realpathSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { dirname, isAbsolute } from 'node:path';
 import { hasCode } from '../errors.js';
+import { pathInPlace } from '../formats/files.js';
 import type { DatabaseOptions } from '../kernel/database.js';
 import { DuckDbKernel } from '../kernel/duckdb-kernel.js';
 import { isDecimalOverflow } from '../kernel/errors.js';
 import type { Rel } from '../plan/rel.js';
+import type { SourceFile } from '../plan/source.js';
 import { callsUserCode, runsUserCode } from '../plan/user-code.js';
 import { nodesOf, outputOf } from '../plan/walk.js';
 import type { Storage } from '../store/object-store.js';
@@ -40,7 +42,7 @@ export async function runTask(
     try {
       if (callsUser) await (await import('./javascript/run.js')).prepareJavaScript(task.plan, context);
       await fragment.load();
-      return await writeOutput(fragment, task, context);
+      return await writeOutput(fragment, task, context).finally(() => checkUnchanged(nodes, storage));
     } catch (error) {
       const overflowed = fragment.usedNarrow && isDecimalOverflow(error);
       const misread = tookShortcut && !hasCode(error, 'TASK_OUT_OF_RESOURCES');
@@ -50,6 +52,17 @@ export async function runTask(
       await kernel.close();
     }
   }
+}
+
+const scannedFiles = (nodes: readonly Rel[]): SourceFile[] => [
+  ...new Map(
+    nodes.flatMap((node) => (node.kind === 'scan' ? (node.pieces ?? []) : [])).map(({ file }) => [file.url, file]),
+  ).values(),
+];
+
+/** A file that is read in place can change under the read, which no check beforehand would see. */
+async function checkUnchanged(nodes: readonly Rel[], storage: Storage): Promise<void> {
+  for (const file of scannedFiles(nodes)) await pathInPlace(file, storage);
 }
 
 /** DuckDB does not always say which file it failed on. */
@@ -78,8 +91,7 @@ function taskContext(
 
 /** Where the files lie that the task may read in place. */
 function inputFolders(nodes: readonly Rel[], { home }: Storage): string[] {
-  const scanned = nodes.flatMap((node) => (node.kind === 'scan' ? (node.pieces ?? []) : [])).map(({ file }) => file.url);
-  const files = [...new Set(scanned)].filter((url) => isAbsolute(url)).flatMap(realPaths);
+  const files = scannedFiles(nodes).flatMap(({ url }) => (isAbsolute(url) ? realPaths(url) : []));
   const scratch = home.localPath('scratch');
   return [...new Set([...files.map(dirname), ...(scratch === undefined ? [] : realPaths(dirname(scratch)))])];
 }

@@ -27,7 +27,7 @@ it.skipIf(!hasS3)('keeps 900 invocations open within 1,024 descriptors', async (
   const lambda = await serveOnLoopback((request, response) => {
     request.resume();
     waiting.push(response);
-    if (waiting.length >= MAX_OPEN_INVOCATIONS) for (const each of waiting) each.writableEnded || each.end(NO_ROWS);
+    if (waiting.length >= MAX_OPEN_INVOCATIONS) for (const each of waiting.splice(0)) each.end(NO_ROWS);
   });
   const { bucket, ...s3 } = await newBucket();
   const storage = { home: { bucket }, s3 };

@@ -68,6 +68,16 @@ describe('a local coordinator', () => {
     expect((await lastJob()).stages).toMatchObject([{ tasks: 1, attempts: 2 }]);
   });
 
+  it('names a local file that changes while a task is reading it', async () => {
+    const path = join(tempDir(), 'lines.txt');
+    writeFileSync(path, 'one\ntwo\n');
+    const meddler = session.read.text(path).map((line) => {
+      process.getBuiltinModule('node:fs').appendFileSync(path, 'more\n');
+      return JSON.stringify(line);
+    }, t.string);
+    await expect(meddler.collect()).rejects.toMatchObject({ code: 'INPUT_CHANGED', details: { path } });
+  });
+
   it('cancels a task that never ends, and carries on', async () => {
     const job = await session
       .range(1)

@@ -60,7 +60,7 @@ export async function handler({ run, lifetime, strike, storage, lambda, strikesF
     await coordinator.runJob(run, clock.now() + lifetime);
   } finally {
     // What a deposed coordinator had already sent must land before the outcome is judged.
-    await Promise.allSettled([...pending]);
+    await Promise.allSettled(pending);
     await Promise.all([invoker.close(), self.close()]);
   }
 }

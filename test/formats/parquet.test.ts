@@ -1,8 +1,9 @@
 import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { nameFailedFile } from '../../src/formats/failures.js';
-import { readFooter } from '../../src/formats/parquet/footer.js';
+import { parseFooter, readFooter } from '../../src/formats/parquet/footer.js';
 import { mergeRanges } from '../../src/formats/parquet/sparse.js';
 import { scanSql } from '../../src/formats/read.js';
 import { FlurryError } from '../../src/errors.js';
@@ -196,6 +197,21 @@ describe('bad files', () => {
     await expect(read('parquet', [groups, path])).rejects.toMatchObject(
       failure('FAILED_READ_FILE.CANNOT_READ_FILE_FOOTER', path),
     );
+  });
+
+  it('decodes a footer with any byte changed, or names its file', async () => {
+    const footerBytes = good.readUInt32LE(good.length - 8);
+    const outcomes = new Set();
+    for (const [back, value] of fc.sample(fc.tuple(fc.nat(footerBytes - 1), fc.nat(255)), { seed: 1, numRuns: 300 })) {
+      const bytes = Buffer.from(good).fill(value, good.length - 9 - back, good.length - 8 - back);
+      const decode = async () => {
+        const footer = await parseFooter({ url: 'changed', bytes: bytes.length }, async (length) => bytes.subarray(-length));
+        footer.encodeWith(footer.groups.flatMap(({ chunks }, group) => (chunks.length > 0 ? [group] : [])));
+        return 'decoded';
+      };
+      outcomes.add(await decode().catch((error) => `${error.code} ${error.details?.path}`));
+    }
+    expect(outcomes).toEqual(new Set(['decoded', 'FAILED_READ_FILE.CANNOT_READ_FILE_FOOTER changed']));
   });
 
   it('names the file whose pages are damaged', async () => {
