@@ -51,27 +51,27 @@ export async function saveRows(
     );
   }
   // Before the input is listed, since the job may read this same folder.
-  await finishPendingCommit(store, root, job);
+  if ((await finishPendingCommit(store, root, job)).own) return;
   try {
-    const files = await job.once('write', async () =>
-      (await planRemovals(statement, destination, job))
-        ? stage(statement, await rows(), store.url(root + stagingPath(job.jobId)), job)
-        : [],
-    );
+    let takenOver = true;
+    const files = await job.once('write', async () => {
+      takenOver = false;
+      if (!(await planRemovals(statement, destination, job))) return [];
+      return stage(statement, await rows(), store.url(root + stagingPath(job.jobId)), job);
+    });
     if (files.length === 0) return;
     const written = new Set(files.filter(({ rows }) => rows > 0).map(({ path }) => parentPrefix(path)));
     const isReplaced = narrow?.(files.filter((file) => file.rows > 0));
     const replaces = (path: string): boolean =>
       isReplaced?.(store.url(root + path)) ?? (!dynamic || statement.partitionBy.length === 0 || written.has(parentPrefix(path)));
-    await job.once('commit', () =>
-      commit(store, root, job, async () => {
-        const remove = await planRemovals(statement, destination, job);
-        // With nothing to write it may be that an earlier coordinator has committed, and then it is too late to stop.
-        if (!remove) return undefined;
-        job.signal.throwIfAborted();
-        return { version: 1, jobId: job.jobId, add: finalNames(files, job.jobId), remove: remove.filter(replaces) };
-      }),
-    );
+    const prepare = async (): Promise<CommitRecord | undefined> => {
+      const remove = await planRemovals(statement, destination, job);
+      // With nothing to write it may be that an earlier coordinator has committed, and then it is too late to stop.
+      if (!remove) return undefined;
+      job.signal.throwIfAborted();
+      return { version: 1, jobId: job.jobId, add: finalNames(files, job.jobId), remove: remove.filter(replaces) };
+    };
+    await job.once('commit', () => commit(store, root, job, prepare, takenOver));
   } finally {
     // A failure to tidy up changes nothing of the job's outcome, and a later writer sweeps what is left.
     if (!hasCode(job.signal.reason, 'JOB_HANDED_OVER')) await removeStaged(store, root, job.jobId).catch(() => undefined);

@@ -9,6 +9,7 @@ import { save } from '../../src/formats/save.js';
 import type { SaveMode } from '../../src/plan/statement.js';
 import { parseStatement } from '../../src/sql/index.js';
 import type { Plan } from '../../src/plan/plan.js';
+import { interceptStorage } from '../../src/store/intercept.js';
 import type { Storage } from '../../src/store/object-store.js';
 import type { FilesSink } from '../../src/worker/task.js';
 import { analysisContext, failure, folderOf, read, storage } from './harness.js';
@@ -21,6 +22,7 @@ interface Write {
   readonly options?: Record<string, string>;
   /** The coordinator dies after this many changes to the store. */
   readonly changes?: number;
+  readonly through?: Storage;
   readonly warn?: JobContext['warn'];
   /** The job has been cancelled, and its tasks had finished under an earlier coordinator. */
   readonly cancelled?: boolean;
@@ -32,13 +34,21 @@ interface Write {
 function write(
   path: string,
   jobId: string,
-  { mode = 'overwrite', options = {}, changes = Infinity, warn = () => {}, cancelled, after }: Write = {},
+  {
+    mode = 'overwrite',
+    options = {},
+    changes = Infinity,
+    through = dyingAfter(changes),
+    warn = () => {},
+    cancelled,
+    after,
+  }: Write = {},
 ): Promise<void> {
   const controller = new AbortController();
   if (cancelled) controller.abort(new FlurryError('JOB_CANCELLED', ''));
   const recalled = [{ path: 'k=2/part-00000-won-c000.txt', bytes: 1, rows: 1, partition: [] }];
   const job: JobContext = {
-    ...analysisContext([], dyingAfter(changes)),
+    ...analysisContext([], through),
     jobId,
     signal: controller.signal,
     warn,
@@ -124,6 +134,29 @@ describe('a commit that is cut short', () => {
       ['job', 'job'],
       ['_SUCCESS', 'k=2', 'k=3'],
     ]);
+  });
+
+  it.each([
+    ['nothing else fails', () => false, 'succeeded'],
+    ['the marker cannot be written', ({ urls }) => urls[0].endsWith('_SUCCESS'), 'succeeded'],
+    ['the record cannot be read', ({ method }) => method === 'get', 'COMMIT_STATE_UNKNOWN'],
+  ])('never passes for undone when the reply to its record is lost and %s', async (_, fails, ending) => {
+    const path = folderOf(OLD);
+    const down = new FlurryError('STORE_UNAVAILABLE', 'The store is down');
+    let puts = 0;
+    const through = interceptStorage(storage, async (call, proceed) => {
+      if (puts >= 2 && fails(call)) throw down;
+      const reply = await proceed();
+      if (call.method === 'put' && ++puts === 2) throw down;
+      return reply;
+    });
+    expect(
+      await write(path, 'job', { through }).then(
+        () => 'succeeded',
+        ({ code }) => code,
+      ),
+    ).toBe(ending);
+    expect(await lines(path)).toEqual(['job', 'job']);
   });
 
   it('is refused by name if its record comes from a newer version', async () => {

@@ -24,63 +24,73 @@ export const stagingPath = (jobId: string): string => `${STAGING_PREFIX}${jobId}
 
 const isClaim = ({ add }: CommitRecord): boolean => add.length === 0;
 
-/** Carries out the commit whose record is in the folder, if there is one. Gives the ETag of a claim that is there instead. */
-export async function finishPendingCommit(store: ObjectStore, root: string, job: Writer): Promise<string | undefined> {
+interface Found {
+  /** The record was this job's own, so its write has happened. */
+  readonly own: boolean;
+  /** The ETag of a claim that is there instead of a commit. */
+  readonly claim?: string;
+}
+
+/** Carries out the commit whose record is in the folder, if there is one. */
+export async function finishPendingCommit(store: ObjectStore, root: string, job: Writer): Promise<Found> {
   const pending = await readRecord(store, root);
-  if (!pending || isClaim(pending.record)) return pending?.etag;
+  if (!pending || isClaim(pending.record)) return { own: false, claim: pending?.etag };
   await carryOut(store, root, pending.record, pending.etag, job);
-  return undefined;
+  return { own: pending.record.jobId === job.jobId };
 }
 
 /**
  * Stores the record that `prepare` gives, unless it gives none, and carries it out. An empty record claims the folder
  * first, so that no other commit can come between what `prepare` sees and this one.
+ * `inDoubt`: an earlier coordinator may have stored it already.
  */
 export async function commit(
   store: ObjectStore,
   root: string,
   job: Writer,
   prepare: () => Promise<CommitRecord | undefined>,
+  inDoubt: boolean,
 ): Promise<void> {
-  const { jobId } = job;
   const deadline = Date.now() + MAX_WAIT_MILLIS;
   let [held, heldSince]: [string | undefined, number] = [undefined, 0];
-  while (Date.now() < deadline) {
-    const other = await finishPendingCommit(store, root, job);
-    if (other !== held) [held, heldSince] = [other, Date.now()];
-    const free = other === undefined || Date.now() - heldSince > CLAIM_MILLIS;
-    const claim = free ? await replaceRecord(store, root, { version: 1, jobId, add: [], remove: [] }, other) : undefined;
-    if (claim !== undefined && (await commitClaimed(store, root, claim, job, prepare))) return;
-    await sleep(Math.random() * POLL_MILLIS);
+  try {
+    for (; Date.now() < deadline; await sleep(Math.random() * POLL_MILLIS)) {
+      const { own, claim: other } = await finishPendingCommit(store, root, job);
+      if (own) return;
+      if (other !== held) [held, heldSince] = [other, Date.now()];
+      if (other !== undefined && Date.now() - heldSince <= CLAIM_MILLIS) continue;
+      const claim = await replaceRecord(store, root, { version: 1, jobId: job.jobId, add: [], remove: [] }, other);
+      if (claim === undefined) continue;
+      const record = await prepareClaimed(store, root, claim, prepare);
+      if (!record) return;
+      // A conflict here may be with this very record, if the reply to an earlier try was lost.
+      inDoubt = true;
+      const etag = await patiently(() => replaceRecord(store, root, record, claim));
+      if (etag !== undefined) return await carryOut(store, root, record, etag, job);
+    }
+  } catch (error) {
+    throw inDoubt && hasCode(error, 'STORE_UNAVAILABLE') ? outcomeUnknown(store.url(root), error) : error;
   }
-  throw new FlurryError(
-    'CONCURRENT_WRITE',
-    `Other jobs keep writing to ${store.url(root)}. Run this one again, or keep the data in a table.`,
-  );
+  const crowded = `Other jobs keep writing to ${store.url(root)}.`;
+  if (inDoubt) throw outcomeUnknown(store.url(root), new Error(crowded));
+  throw new FlurryError('CONCURRENT_WRITE', `${crowded} Run this one again, or keep the data in a table.`);
 }
 
-/** False if another writer has taken the claim over. */
-async function commitClaimed(
+/** Gives up the claim unless there is a record to store. */
+async function prepareClaimed(
   store: ObjectStore,
   root: string,
   claim: string,
-  job: Writer,
   prepare: () => Promise<CommitRecord | undefined>,
-): Promise<boolean> {
+): Promise<CommitRecord | undefined> {
   let record: CommitRecord | undefined;
   try {
     const prepared = await prepare();
     if (prepared) await checkStaged(store, root, prepared);
-    record = prepared;
+    return (record = prepared);
   } finally {
     if (!record) await removeRecord(store, root, claim);
   }
-  if (!record) return true;
-  const etag = await patiently(() => replaceRecord(store, root, record, claim)).catch((error: unknown) => {
-    throw hasCode(error, 'STORE_UNAVAILABLE') ? outcomeUnknown(store.url(root), error) : error;
-  });
-  if (etag !== undefined) await carryOut(store, root, record, etag, job);
-  return etag !== undefined;
 }
 
 async function patiently<T>(step: () => Promise<T>): Promise<T> {
@@ -95,7 +105,7 @@ async function patiently<T>(step: () => Promise<T>): Promise<T> {
 
 function outcomeUnknown(url: string, cause: unknown): FlurryError {
   const message =
-    `The store failed while the write to ${url} was being committed, so its rows are there either all or not at all. ` +
+    `It is not known whether the write to ${url} was committed: its rows are there either all or not at all. ` +
     `Read the folder before running it again. ${messageOf(cause)}`;
   return new FlurryError('COMMIT_STATE_UNKNOWN', message, { cause });
 }
