@@ -80,6 +80,25 @@ const UNARY = {
     (rows) =>
       groups(rows, 'd').map(([d, group]) => ({ k: new Set(present(group, 'k')).size, d, s: present(group, 's').at(-1) ?? null })),
   ],
+  twoDistincts: [
+    inSql(
+      (v) =>
+        `SELECT CAST(count(DISTINCT k) * 100 + count(DISTINCT d) FILTER (WHERE k > 0) AS INT) AS k, min(d) AS d, s FROM ${v} GROUP BY s`,
+    ),
+    (rows) =>
+      groups(rows, 's').map(([s, group]) => ({
+        k:
+          new Set(present(group, 'k')).size * 100 +
+          new Set(
+            present(
+              group.filter(({ k }) => k > 0),
+              'd',
+            ),
+          ).size,
+        d: present(group, 'd')[0] ?? null,
+        s,
+      })),
+  ],
   whole: [
     (ds) => ds.agg(countDistinct('s').plus(count('k')).cast('int').as('k'), max('d').as('d'), min('s').as('s')),
     (rows) => [

@@ -13,6 +13,7 @@ import { readWhole } from '../finished.js';
 import { combined, type Flow, isSingle, stacked } from '../flow.js';
 import { alreadyGrouped, grouped } from '../placement.js';
 import type { Planner } from '../planner.js';
+import { markDistinct } from './mark-distinct.js';
 import { isPlainScan } from './sort.js';
 
 /** With no more groups than this, partial results are tiny, and the input is best left cut as it is. */
@@ -70,7 +71,14 @@ async function planInOneStep(planner: Planner, rel: Aggregate, flow: Flow): Prom
   const keys = rel.keys.map((key) => ({ ...key, expr: columns.add(key.expr) }));
   const aggregates = rel.aggregates.map((each) => ({ ...each, expr: argsThrough(each.expr, columns) }));
   const narrow = stacked(flow, { kind: 'project', child: flow.plan, columns: columns.all });
-  return stacked(await grouped(planner, narrow, distinctExprs(keys.map(({ expr }) => expr))), { ...rel, keys, aggregates });
+  return byKeys(planner, { ...rel, keys, aggregates }, narrow);
+}
+
+/** Brings each group's rows to one task, and aggregates them there. */
+async function byKeys(planner: Planner, rel: Aggregate, flow: Flow): Promise<Flow> {
+  const met = await grouped(planner, flow, distinctExprs(rel.keys.map(({ expr }) => expr)));
+  const marked = await markDistinct(planner, rel, met);
+  return marked ? planAggregate(planner, ...marked) : stacked(met, rel);
 }
 
 /** The arguments of DISTINCT aggregates are further keys of the first step, which so removes each task's duplicates. */
@@ -96,8 +104,7 @@ async function planInTwoSteps(
     };
   });
   const first = stacked(flow, { ...rel, keys: firstKeys.all, aggregates: partials.all });
-  const met = await grouped(planner, first, distinctExprs(keys.map(({ expr }) => expr)));
-  const second = stacked(met, { ...rel, keys, aggregates: finals.all });
+  const second = await byKeys(planner, { ...rel, keys, aggregates: finals.all }, first);
   return stacked(second, {
     kind: 'project',
     child: second.plan,
