@@ -151,6 +151,8 @@ export interface SqlContext extends Semantics {
   atPosition(position: string, body: () => string): string;
   /** The task's number in its stage. */
   readonly partition: number;
+  /** Orders the tasks as their rows are ordered, which their numbers do not once one has been divided. */
+  readonly place: number;
   /** Decimal arithmetic may run in 64 bits, where it can fail but never differ. A task that overflows runs again without this. */
   readonly narrow: boolean;
   /** A call's JavaScript form on these SQL texts, for the rare values that its native form cannot take. */

@@ -30,6 +30,8 @@ interface Work {
   /** Parts are numbered after the stage's tasks, so that row ids and random seeds stay distinct. */
   readonly number: number;
   readonly inputs: TaskInputs;
+  /** Where its rows lie among the stage's: from here, for this far. A whole task has its number and 1. */
+  readonly place: readonly [from: number, width: number];
   readonly divisions: number;
   attempts: number;
 }
@@ -66,27 +68,33 @@ export class StageRun {
     const { stragglers, report } = this;
     const stopWatching =
       stragglers && repeat(clock, policy.tickMillis, () => stragglers.check(clock.now(), report.tasks - report.tasksDone));
-    return new StageOutputs(report.id, await this.completeAll(this.stage.tasks, 0, 0).finally(stopWatching), home);
+    return new StageOutputs(
+      report.id,
+      await this.completeAll(this.stage.tasks, this.stage.firstTask ?? 0).finally(stopWatching),
+      home,
+    );
   }
 
-  private async completeAll(tasks: readonly TaskInputs[], firstNumber: number, divisions: number): Promise<Product[]> {
+  private async completeAll(tasks: readonly TaskInputs[], firstNumber: number, whole?: Work): Promise<Product[]> {
     const attempts = (this.job.journal?.epoch ?? 0) * ATTEMPTS_PER_EPOCH;
-    return (
-      await Promise.all(tasks.map((inputs, i) => this.complete({ number: firstNumber + i, inputs, divisions, attempts })))
-    ).flat();
+    const divisions = whole ? whole.divisions + 1 : 0;
+    const [from, width] = whole ? [whole.place[0], whole.place[1] / tasks.length] : [firstNumber, 1];
+    const works = tasks.map(
+      (inputs, i): Work => ({ number: firstNumber + i, inputs, place: [from + i * width, width], divisions, attempts }),
+    );
+    return (await Promise.all(works.map((work) => this.complete(work)))).flat();
   }
 
   private async complete(work: Work): Promise<Product[]> {
     const settled = this.job.journal?.recall<Settled>(this.entryName(work));
     if (settled && 'output' in settled) return [this.productOf(work, settled.output)];
-    if (settled) return this.completeAll(this.stage.divide(work.inputs)!, settled.firstPart, work.divisions + 1);
+    if (settled) return this.completeAll(this.stage.divide(work.inputs)!, settled.firstPart, work);
 
     const outcome = await this.persist(work, {
       mayDivide: work.divisions < this.job.policy.maxDivisions,
       urgent: work.divisions > 0,
     });
-    if ('parts' in outcome)
-      return this.completeAll(outcome.parts, this.numberParts(work, outcome.parts.length), work.divisions + 1);
+    if ('parts' in outcome) return this.completeAll(outcome.parts, this.numberParts(work, outcome.parts.length), work);
     this.recordWinner(work, outcome);
     return [this.productOf(work, outcome.output)];
   }
@@ -191,6 +199,7 @@ export class StageRun {
       ansi,
       timeZone,
       partition: work.number,
+      ...(work.divisions > 0 && { place: work.place[0] }),
       plan: fillInputs(this.stage.plan, work.inputs, (key, range) => this.scope.finished(key).between(...range)),
       sink: this.stage.sink,
       outputKey: this.scope.scratch.newKey(id),
@@ -212,7 +221,8 @@ export class StageRun {
   /** Gives the first of `count` numbers that nothing in the stage has had. */
   private numberParts(work: Work, count: number): number {
     const name = `parts/${this.report.id}`;
-    const firstPart = this.nextNumber ?? this.job.journal?.recall<number>(name) ?? this.stage.tasks.length;
+    const firstPart =
+      this.nextNumber ?? this.job.journal?.recall<number>(name) ?? (this.stage.firstTask ?? 0) + this.stage.tasks.length;
     this.nextNumber = firstPart + count;
     this.report.tasks += count - 1;
     this.job.journal?.note(name, this.nextNumber);

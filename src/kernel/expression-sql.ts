@@ -9,6 +9,7 @@ import { literalSql } from './sql-text.js';
 /** What rendering an expression needs from the query around it. */
 export interface ExpressionScope extends Semantics {
   readonly partition: number;
+  readonly place?: number;
   /** A number not given out before in this query. */
   unique(): number;
   /** Whether decimal arithmetic may be tried in 64 bits. Asking is noted, since an overflow then calls for a second run. */
@@ -116,6 +117,7 @@ function sqlContext(scope: ExpressionScope, variables: Variables, { semantics }:
     ansi,
     timeZone,
     partition: scope.partition,
+    place: scope.place ?? scope.partition,
     get narrow() {
       return scope.narrow();
     },

@@ -16,8 +16,8 @@ export function directionSql({ descending, nullsFirst }: Ordering): string {
 }
 
 export function scopeOf(query: Query, more: Omit<ExpressionScope, keyof Query>): ExpressionScope {
-  const { ansi, timeZone, partition, unique, narrow, javascript } = query;
-  return { ansi, timeZone, partition, unique, narrow, javascript, ...more };
+  const { ansi, timeZone, partition, place, unique, narrow, javascript } = query;
+  return { ansi, timeZone, partition, place, unique, narrow, javascript, ...more };
 }
 
 /**

@@ -18,7 +18,7 @@ import {
   type Span,
   spreadInput,
 } from './finished.js';
-import { type Flow, isSingle, reading } from './flow.js';
+import { type Flow, isSingle, plansOf, reading } from './flow.js';
 import { bytesRead, scanOf } from './leaves.js';
 import type { Planner } from './planner.js';
 import { alwaysFansOut, partitionCount, reduceBytes, reduceTasks } from './sizing.js';
@@ -60,7 +60,8 @@ export function inPlace(flow: Flow, mostBytes: number): Flow | undefined {
   if (!scan && !isSingle(flow)) return undefined;
   const bytes =
     bytesRead(flow.plan) + (scan ? bytesRead(scan) : total(feeds, (feed) => (feed.kind === 'whole' ? feed.part.bytes : 0)));
-  if (bytes > mostBytes || !isRepeatable(flow.plan) || nodesOf(flow.plan).length > 12) return undefined;
+  const plans = plansOf(flow);
+  if (bytes > mostBytes || !plans.every(isRepeatable) || total(plans, (plan) => nodesOf(plan).length) > 12) return undefined;
   if (!scan) return flow;
   const [slot] = flow.feeds.keys();
   return {

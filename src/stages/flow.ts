@@ -3,7 +3,7 @@ import type { Input, Rel, Scan } from '../plan/rel.js';
 import type { Attribute, Typed } from '../plan/typed.js';
 import { outputOf } from '../plan/walk.js';
 import type { Finished } from './finished.js';
-import type { TaskInput } from './stage.js';
+import { leavesOf, type TaskInput } from './stage.js';
 
 /**
  * A fragment that has not run yet. Operators are stacked on it until one needs rows from other tasks.
@@ -63,6 +63,14 @@ export const stacked = (flow: Flow, rel: Extract<Rel, { readonly child: Rel }>):
   ...flow,
   plan: { ...rel, child: flow.plan },
 });
+
+/** The flow's plan, and those that were sealed into its parts. */
+export function plansOf({ plan, feeds }: Flow): Rel[] {
+  const parts = [...feeds.values()].flatMap((feed) =>
+    feed.kind === 'whole' ? [feed.part] : feed.kind === 'parts' ? feed.parts : [],
+  );
+  return [plan, ...new Set(leavesOf(parts.map(({ input }) => input)))];
+}
 
 /** Whether one task sees all the rows. */
 export const isSingle = ({ feeds }: Flow): boolean => [...feeds.values()].every(({ kind }) => kind === 'whole');

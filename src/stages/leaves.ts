@@ -67,10 +67,7 @@ export function leafFlow(leaf: Scan | Local | Values | Range | Stored, capacity:
       leaf.slices.map(({ bytes }) => bytes),
       alwaysFansOut(capacity) ? leaf.slices.length : reduceTasks(leafBytes(leaf), capacity),
     );
-    return reading(
-      { kind: 'parts', parts: spans.map((span) => leafPart({ ...leaf, slices: leaf.slices.slice(...span) })) },
-      leaf,
-    );
+    return reading({ kind: 'parts', parts: spans.map((span) => slicesPart(leaf, span)) }, leaf);
   }
   const { rows } = estimate(leaf);
   const asked = 'slices' in leaf ? leaf.slices : undefined;
@@ -85,6 +82,12 @@ export function leafFlow(leaf: Scan | Local | Values | Range | Stored, capacity:
     { kind: 'parts', parts: evenSpans([0, rows], count).map((span) => rowsPart(leaf, span, asked === undefined)) },
     leaf,
   );
+}
+
+function slicesPart(leaf: Stored, span: Span): Part {
+  const divide = (): Part[] | undefined =>
+    span[1] - span[0] > 1 ? evenSpans(span, 2).map((half) => slicesPart(leaf, half)) : undefined;
+  return { ...leafPart({ ...leaf, slices: leaf.slices.slice(...span) }), divide };
 }
 
 function evenSpans([from, to]: Span, count: number): Span[] {

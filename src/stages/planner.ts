@@ -3,7 +3,7 @@ import type { AnalysisContext } from '../analyzer/context.js';
 import { decodeArrow } from '../arrow/ipc.js';
 import { isVolatile } from '../builtins/evaluate.js';
 import type { Config } from '../config.js';
-import { hasVolatileExpr, isRepeatable } from '../optimizer/movable.js';
+import { isRepeatable, readsRowPlace } from '../optimizer/movable.js';
 import { nodesOf, outputOf } from '../plan/walk.js';
 import type { Value } from '../types/value.js';
 import type { Sink, TaskOutput } from '../worker/task.js';
@@ -64,20 +64,21 @@ export class Planner implements Capacity {
     );
   }
 
-  async launch(flow: Flow, sink: Sink, cuts: readonly Cut[] = cutsOf(flow, this)): Promise<Launched> {
+  async launch(flow: Flow, sink: Sink, cuts: readonly Cut[] = cutsOf(flow, this), firstTask = 0): Promise<Launched> {
     const plan = fragmentOf(flow);
     const plans = [plan, ...new Set(cuts.flatMap(({ inputs }) => leavesOf(inputs)))];
     const dealsInTurn = sink.kind === 'shuffle' && sink.partition !== undefined && isVolatile(sink.partition);
     const byInputs = new WeakMap<TaskInputs, Cut>();
     const remember = (cut: Cut): TaskInputs => (byInputs.set(cut.inputs, cut), cut.inputs);
-    // Random numbers and row ids come from a task's number, which its parts would share.
-    const isDivisible = (): boolean => !plans.some((each) => nodesOf(each).some(hasVolatileExpr));
+    // Parts have numbers of their own, so a seed would draw other values than in a run that had room.
+    const isDivisible = (): boolean => !plans.some((each) => nodesOf(each).some(readsRowPlace));
     const stage: Stage = {
       key: `${this.prefix}${this.count++}`,
       description: describeStage(flow, sink),
       plan,
       sink,
       tasks: cuts.map(remember),
+      firstTask,
       deterministic: !dealsInTurn && plans.every(isRepeatable),
       divide: (task) => (isDivisible() ? byInputs.get(task)?.divide?.()?.map(remember) : undefined),
     };

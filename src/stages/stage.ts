@@ -13,6 +13,8 @@ export interface Stage {
   readonly plan: Rel;
   readonly sink: Sink;
   readonly tasks: readonly TaskInputs[];
+  /** The number of the first of them, when they carry on from an earlier stage of the same fragment. Default 0. */
+  readonly firstTask?: number;
   /** Whether running a task again gives the same rows in each partition. */
   readonly deterministic: boolean;
   /**

@@ -43,6 +43,7 @@ export class Fragment {
       ansi: context.ansi,
       timeZone: context.timeZone,
       partition: context.partition,
+      place: context.place,
       prepared: this.prepared,
       definitions: this.definitions,
       unique: () => count++,

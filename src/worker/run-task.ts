@@ -73,7 +73,7 @@ async function explained(error: unknown, nodes: readonly Rel[], context: Context
 }
 
 function taskContext(
-  { ansi, timeZone, partition, outputKey }: Task,
+  { ansi, timeZone, partition, place, outputKey }: Task,
   storage: Storage,
   kernel: DuckDbKernel,
   counters: Map<string, number>,
@@ -82,6 +82,7 @@ function taskContext(
     ansi,
     timeZone,
     partition,
+    place,
     kernel,
     storage,
     attemptId: createHash('sha256').update(outputKey).digest('hex').slice(0, 24),

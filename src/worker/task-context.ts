@@ -8,6 +8,8 @@ export interface TaskContext extends Semantics {
   readonly storage: Storage;
   /** The task's number in its stage. */
   readonly partition: number;
+  /** As in `Task`. */
+  readonly place?: number;
   /** Unique to this attempt, and safe in a file name. */
   readonly attemptId: string;
   /** Adds to one of the counters in the job's report. */

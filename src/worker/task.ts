@@ -17,6 +17,8 @@ export interface Task extends Semantics {
   readonly id: string;
   /** The task's number in its stage. */
   readonly partition: number;
+  /** For a part of a divided task, whose number says nothing of it: where its rows come among the stage's tasks, such as 3.5. */
+  readonly place?: number;
   /** Has no `input` or `cache` nodes; its scans have `pieces` in place of `source.files`. `repartition` does nothing here. */
   readonly plan: Rel;
   readonly sink: Sink;

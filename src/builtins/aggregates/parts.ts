@@ -2,7 +2,7 @@
 import type { SortOrder } from '../../plan/expr.js';
 import { FlurryError } from '../../errors.js';
 import { aggregateCall, type AggregateCall, type Typed } from '../../plan/typed.js';
-import { arrayType, INT, LONG } from '../../types/data-type.js';
+import { arrayType, DOUBLE, LONG } from '../../types/data-type.js';
 import type { AggregateFunction, AggregateSqlContext, AggregateSteps, DisplayContext, ResolveContext } from '../definition.js';
 
 export const countOf = (...args: Typed[]): AggregateCall => aggregateCall('count', args, LONG, { nullable: false });
@@ -11,13 +11,13 @@ export const countOf = (...args: Typed[]): AggregateCall => aggregateCall('count
 export const listOf = (value: Typed): AggregateCall =>
   aggregateCall('collect_list', [value], arrayType(value.type, false), { nullable: false });
 
-/** The task's number, or null if it has no value; for merging partial results in the order of the rows. */
-export const taskOf = (value: Typed): AggregateCall => aggregateCall('$task', [value], INT);
+/** The task's place, or null if it has no value; for merging partial results in the order of the rows. */
+export const taskOf = (value: Typed): AggregateCall => aggregateCall('$task', [value], DOUBLE);
 
 export const task: AggregateFunction = {
   kind: 'aggregate',
   usage: '$task(value)',
-  sql: (args, _, context) => `CASE WHEN ${context.aggregate('count', args)} > 0 THEN ${context.partition} END`,
+  sql: (args, _, context) => `CASE WHEN ${context.aggregate('count', args)} > 0 THEN CAST('${context.place}' AS DOUBLE) END`,
 };
 
 /** For an aggregate whose partial results combine by the same function, as the least of several minimums. */

@@ -31,7 +31,7 @@ export async function planLimit(planner: Planner, rel: Limit, distribute: Distri
   const rounds: Finished[] = [];
   let size = wanted > LARGEST_TOP ? cuts.length : Math.min(2, planner.parallelism);
   for (let next = 0; next < cuts.length && total(rounds, ({ rows }) => rows) < wanted; next += size, size *= GROWTH) {
-    const { stage, outputs } = await planner.launch(capped, { kind: 'shuffle', count: 1 }, cuts.slice(next, next + size));
+    const { stage, outputs } = await planner.launch(capped, { kind: 'shuffle', count: 1 }, cuts.slice(next, next + size), next);
     rounds.push(finished(stage, flow.plan, outputs, 1));
   }
   const parts = rowsBetween(planner, rounds, rel.offset, wanted);
