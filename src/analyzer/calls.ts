@@ -92,7 +92,11 @@ export function applyBuiltin(
   };
   const text = (): string => builtin.display?.(texts, display) ?? `${name}(${distinct ? 'DISTINCT ' : ''}${texts.join(', ')})`;
   try {
-    const expr = resolveCall(name, exprs, scope.env.context, { ...modifiers, withinGroup: withinGroup?.map(orderingOf) });
+    const expr = resolveCall(name, exprs, scope.env.context, {
+      ...modifiers,
+      withinGroup: withinGroup?.map(orderingOf),
+      nextSeed: scope.env.nextSeed,
+    });
     return { expr: checkSize(expr), text: text() };
   } catch (error) {
     if (!hasCode(error, 'DATATYPE_MISMATCH')) throw error;

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { resolveParse } from '../formats/source.js';
 import { limitExceeded, LIMITS } from '../plan/limits.js';
 import type { FramePlan, Plan } from '../plan/plan.js';
@@ -42,7 +43,8 @@ export async function analyzePlan(plan: Plan, outside: Environment): Promise<Rel
     throw limitExceeded('planNodes', 'The number of operators in the plan', 'Write what is used often to files.');
   }
   // Waiting first starts a fresh stack, however deep the plan is.
-  const env = await Promise.resolve({ ...outside, depth: outside.depth + 1, operator: seen.operators });
+  const nextSeed = plan.tag === undefined ? outside.nextSeed : seedsOf(plan.tag, outside.context);
+  const env = await Promise.resolve({ ...outside, depth: outside.depth + 1, operator: seen.operators, nextSeed });
   try {
     const relation = { ...(await analyzeNode(plan, env)), tag: plan.tag };
     if (plan.tag !== undefined) seen.datasets.set(plan.tag, [...(seen.datasets.get(plan.tag) ?? []), relation]);
@@ -50,6 +52,12 @@ export async function analyzePlan(plan: Plan, outside: Environment): Promise<Rel
   } catch (error) {
     throw located(error, plan.at);
   }
+}
+
+/** As in Spark, a Dataset's random numbers are settled when it is made, and each use of it sees the same. */
+function seedsOf(tag: number, { sessionScratch }: AnalysisContext): () => bigint {
+  let count = 0;
+  return () => createHash('sha256').update(`${sessionScratch} ${tag} ${count++}`).digest().readBigUInt64BE() >> 2n;
 }
 
 /** A finished plan, with what only the analyzer knows rewritten to plain operators. */

@@ -22,6 +22,8 @@ export interface Environment {
   readonly broadcasts: readonly string[];
   /** The ids of the enclosing caches. */
   readonly caches?: readonly string[];
+  /** Gives the random functions of the nearest enclosing Dataset their seeds. */
+  readonly nextSeed?: () => bigint;
   /** How many operators lie above. */
   readonly depth: number;
   /** The operator's place in the whole plan, parents first. */

@@ -64,6 +64,8 @@ export interface ScalarFunction extends Described {
   readonly hoistsArguments?: boolean;
   /** Two evaluations on the same arguments may differ, so a call is never folded, copied or moved. */
   readonly volatile?: boolean;
+  /** Volatile through its task's number or its row's place there. */
+  readonly readsPlace?: boolean;
   /** Volatile only in that it raises an error: it stays where it is, but other conditions may go below it. */
   readonly guard?: boolean;
 }
@@ -117,6 +119,8 @@ export interface ResolveContext extends Semantics {
   readonly distinct?: boolean;
   readonly ignoreNulls?: boolean;
   readonly withinGroup?: readonly SortOrder<Typed>[];
+  /** The next of the seeds that are fixed for the Dataset being analyzed, if the call is in one. */
+  readonly nextSeed?: () => bigint;
   /** Resolves a call of another built-in. */
   call(name: string, ...args: Typed[]): Typed;
   /** A lambda with fresh parameters, for a function that is rewritten to a higher-order one. */

@@ -9,7 +9,7 @@ export interface ResolveEnvironment extends Semantics {
   readonly nextId: NextId;
 }
 
-export type CallModifiers = Pick<ResolveContext, 'argNames' | 'distinct' | 'ignoreNulls' | 'withinGroup'>;
+export type CallModifiers = Pick<ResolveContext, 'argNames' | 'distinct' | 'ignoreNulls' | 'withinGroup' | 'nextSeed'>;
 
 export function resolveContext(name: string, environment: ResolveEnvironment, modifiers: CallModifiers = {}): ResolveContext {
   const { ansi, timeZone, now, nextId } = environment;

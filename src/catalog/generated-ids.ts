@@ -5,6 +5,7 @@ import { resolveCall } from '../builtins/resolve.js';
 import type { JobContext } from '../coordinator/job-context.js';
 import { slicesOf } from '../coordinator/plan-runner.js';
 import { FlurryError } from '../errors.js';
+import { anyRowId } from '../optimizer/row-place.js';
 import type { Rel } from '../plan/rel.js';
 import type { SourceFile } from '../plan/source.js';
 import { type AggregateCall, type Attribute, call, literal, type Named, passOn, ref, type Typed } from '../plan/typed.js';
@@ -72,7 +73,7 @@ export async function withGeneratedIds(
 
 /** Computes the rows once, with a row id after their columns, so that counting and writing see the same ones. */
 async function keepNumbered(rows: Rel, job: JobContext): Promise<Rel> {
-  const rowId = { id: job.nextId(), name: 'row_id', expr: call('$row_id', [], LONG) };
+  const rowId = { id: job.nextId(), name: 'row_id', expr: anyRowId() };
   const numbered: Rel = { kind: 'project', child: rows, columns: [...outputOf(rows).map(passOn), rowId] };
   const slices = slicesOf(await job.execute(numbered, { kind: 'shuffle', count: 1 }));
   const output = freshColumns(outputOf(numbered), job);

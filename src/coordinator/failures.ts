@@ -41,7 +41,7 @@ export function tooLarge(stage: string, workerMemoryMb: number, cause: FlurryErr
   const message =
     `A task of the stage "${stage}" is too much for one worker of ${workerMemoryMb} MB, and cannot be divided. ` +
     `${cause.message} Look for a single very large group, window partition or row, or a function that holds on to its rows; ` +
-    'or give the workers more memory.';
+    'or give the workers more memory. A task that draws random numbers or row ids is never divided: for that, lower splitBytes.';
   return new FlurryError('TASK_OUT_OF_RESOURCES', message, { cause });
 }
 

@@ -15,7 +15,8 @@ export interface ExpressionScope extends Semantics {
   /** Whether decimal arithmetic may be tried in 64 bits. Asking is noted, since an overflow then calls for a second run. */
   narrow(): boolean;
   column(id: ColumnId): string;
-  rowId(): string;
+  /** Counts the rows from 0. */
+  rowPlace(): string;
   readonly positions?: readonly string[];
   subquery(subquery: Subquery, values: readonly string[]): string;
   /** Computes a value for every row beforehand, where that is possible, and gives SQL that stands for it. */
@@ -25,6 +26,9 @@ export interface ExpressionScope extends Semantics {
 }
 
 type Variables = ReadonlyMap<ColumnId, string>;
+
+/** Spark leaves this many bits of a row's id to its place in the partition. */
+const ROW_BITS = 33n;
 
 /** Text up to this length is repeated; longer text is bound once, or nested calls would grow exponentially. */
 const REPEAT_LIMIT = 400;
@@ -110,19 +114,20 @@ function bindOnce(value: string, scope: ExpressionScope, body: (name: string) =>
   return `list_transform([${value}], lambda ${name}: ${inner})[1]`;
 }
 
-function sqlContext(scope: ExpressionScope, variables: Variables, { semantics }: Call | AggregateCall): SqlContext {
+function sqlContext(scope: ExpressionScope, variables: Variables, { semantics, options }: Call | AggregateCall): SqlContext {
+  const partition = (options?.task as number | undefined) ?? scope.partition;
   const { ansi, timeZone } = semantics ?? scope;
   const positions = [...(scope.positions ?? [])];
   return {
     ansi,
     timeZone,
-    partition: scope.partition,
+    partition,
     place: scope.place ?? scope.partition,
     get narrow() {
       return scope.narrow();
     },
     javascript: (call, args) => scope.javascript(withSemantics(call, semantics), args),
-    rowId: () => scope.rowId(),
+    rowId: () => `(${scope.rowPlace()} + ${BigInt(partition) << ROW_BITS})`,
     positions,
     atPosition(position, body) {
       positions.push(position);

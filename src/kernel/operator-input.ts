@@ -6,11 +6,6 @@ import { balancedSql, fromSql, type Query } from './query.js';
 import { columnSql } from './sql-text.js';
 import { subquerySql } from './subquery-sql.js';
 
-/** Spark leaves this many bits of a row's id to its place in the partition. */
-const ROW_BITS = 33n;
-
-export const firstRowId = (query: Query): bigint => BigInt(query.partition) << ROW_BITS;
-
 export function directionSql({ descending, nullsFirst }: Ordering): string {
   return `${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
 }
@@ -38,7 +33,7 @@ export class OperatorInput {
     this.scope = scopeOf(query, {
       column: (id) => this.adopted.get(id) ?? columnSql(id),
       hoist: (sql) => (partial ? sql : this.addColumn(sql)),
-      rowId: () => `(${this.rowPlace()} + ${firstRowId(query)})`,
+      rowPlace: () => this.rowPlace(),
       subquery: (subquery, values) => this.addColumn(subquerySql(subquery, values, query)),
     });
   }

@@ -4,7 +4,7 @@ import type { ExpressionScope } from './expression-sql.js';
 import { columnSql } from './sql-text.js';
 
 /** What all the SQL of one task shares. */
-export interface Query extends Omit<ExpressionScope, 'column' | 'hoist' | 'rowId' | 'positions' | 'subquery'> {
+export interface Query extends Omit<ExpressionScope, 'column' | 'hoist' | 'rowPlace' | 'positions' | 'subquery'> {
   /** A SELECT for each node whose rows were made ready beforehand, such as a scan. */
   readonly prepared: ReadonlyMap<Rel, string>;
   /** The tables that hold definitions of `with` nodes, by key. Any other definition is a CTE. */

@@ -9,7 +9,7 @@ import { columnsUsed, exprsOf, hasSubquery, idsOf, outerColumns, outputOf, someE
 import { containsType, type DataType, isFloating } from '../types/data-type.js';
 import { aggregateSql, expressionSql } from './expression-sql.js';
 import { joinSql } from './join-sql.js';
-import { firstRowId, OperatorInput, scopeOf } from './operator-input.js';
+import { OperatorInput, scopeOf } from './operator-input.js';
 import { balancedSql, fromSql, type Query, renameSql, selectList } from './query.js';
 import { castSql, columnSql, getFieldSql, positionSql, structSql } from './sql-text.js';
 import { subquerySql } from './subquery-sql.js';
@@ -108,7 +108,7 @@ function valuesSql(rel: Values, query: Query): string {
     const scope = scopeOf(query, {
       column: columnSql,
       hoist: (sql) => sql,
-      rowId: () => `CAST(${firstRowId(query) + BigInt(i)} AS BIGINT)`,
+      rowPlace: () => `CAST(${i} AS BIGINT)`,
       subquery: (subquery, values) => subquerySql(subquery, values, query),
     });
     return row.map((expr) => expressionSql(expr, scope)).join(', ');

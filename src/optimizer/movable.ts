@@ -1,6 +1,6 @@
 import { scalarFunction } from '../builtins/registry.js';
 import type { Rel } from '../plan/rel.js';
-import { isCall, type Typed } from '../plan/typed.js';
+import type { Typed } from '../plan/typed.js';
 import { runsUserCode } from '../plan/user-code.js';
 import { exprsOf, memoized, nodesOf, someExpr } from '../plan/walk.js';
 
@@ -11,11 +11,6 @@ function varies(expr: Typed): boolean {
 
 /** Whether what the node gives for a row depends on which other rows reach it. */
 export const hasVolatileExpr: (rel: Rel) => boolean = memoized((rel: Rel) => exprsOf(rel).some((expr) => someExpr(expr, varies)));
-
-/** Whether the node draws on its task's number or its rows' places in the task, as random numbers and row ids do. */
-export const readsRowPlace: (rel: Rel) => boolean = memoized((rel: Rel) =>
-  exprsOf(rel).some((expr) => someExpr(expr, (node) => varies(node) && !isCall(node, '$udf'))),
-);
 
 /** Aggregates whose result cannot depend on the order of their rows, apart from rounding. */
 export const ignoresOrder = (name: string): boolean => /^\$?(count|sum|avg|min|max)$/.test(name);

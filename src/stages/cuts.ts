@@ -1,5 +1,6 @@
 // Cuts a flow into tasks.
 import { total } from '../optimizer/estimate.js';
+import { anyReadsRowPlace, asTask } from '../optimizer/row-place.js';
 import { predicate } from '../plan/expr-tools.js';
 import type { Rel } from '../plan/rel.js';
 import { allOf, call, literal, type Typed } from '../plan/typed.js';
@@ -113,8 +114,9 @@ export function partitionCut(feeds: readonly Feed[], [from, to]: Span, halves: r
 
 /** Freezes tasks, with all the operators of their fragment, into parts that another flow can read as it likes. */
 export function sealed(fragment: Rel, cuts: readonly Cut[]): Part[] {
-  return cuts.map(({ inputs, bytes, divide }) => ({
-    input: { kind: 'leaf', leaf: fragment, inputs },
+  const numbered = anyReadsRowPlace(fragment);
+  return cuts.map(({ inputs, bytes, divide }, task) => ({
+    input: { kind: 'leaf', leaf: numbered ? asTask(fragment, task) : fragment, inputs },
     bytes,
     divide() {
       const smaller = divide?.();

@@ -2,6 +2,7 @@ import { isVolatile } from '../builtins/evaluate.js';
 import { internalError } from '../errors.js';
 import { total } from '../optimizer/estimate.js';
 import { hasVolatileExpr } from '../optimizer/movable.js';
+import { readsRowPlace } from '../optimizer/row-place.js';
 import { keepColumns } from '../plan/expr-tools.js';
 import type { Rel, With } from '../plan/rel.js';
 import { attributeOf, type Named, passOn, ref, type Typed } from '../plan/typed.js';
@@ -54,7 +55,9 @@ const subplanBytes = bytesAsOneTask((rel) => asksForPartitions(rel) || rel.kind 
 export async function distribute(planner: Planner, rel: Rel): Promise<Flow> {
   // Yielding first keeps a plan of any depth off the stack.
   await Promise.resolve();
-  if (subplanBytes(rel) < trivialBytes(planner)) return asSingle(rel);
+  // What would be one task by itself numbers its rows as one task here too.
+  const most = readsRowPlace(rel) ? planner.config.singleTaskBytes : trivialBytes(planner);
+  if (subplanBytes(rel) < most) return asSingle(rel);
   const prepared = withPlainKeys(planner, rel);
   if (prepared) return distribute(planner, prepared);
   switch (rel.kind) {

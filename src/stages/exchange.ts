@@ -18,7 +18,7 @@ import {
   type Span,
   spreadInput,
 } from './finished.js';
-import { type Flow, isSingle, plansOf, reading } from './flow.js';
+import { type Flow, isSingle, type PartitionsFeed, plansOf, reading } from './flow.js';
 import { bytesRead, scanOf } from './leaves.js';
 import type { Planner } from './planner.js';
 import { alwaysFansOut, partitionCount, reduceBytes, reduceTasks } from './sizing.js';
@@ -89,8 +89,8 @@ export async function hashShuffle(planner: Planner, flow: Flow, keys: readonly T
   return readPartitions(await shuffle(planner, flow, hashBucket(keys, count), count), keys);
 }
 
-export function readPartitions(data: Finished, keys?: readonly Typed[], fixed = false): Flow {
-  return reading({ kind: 'partitions', data, keys, fixed }, data.plan, data.rows);
+export function readPartitions(data: Finished, keys?: readonly Typed[], how?: Pick<PartitionsFeed, 'asked' | 'fixed'>): Flow {
+  return reading({ kind: 'partitions', data, keys, ...how }, data.plan, data.rows);
 }
 
 /** Runs the flow, sending each row to the partition that `bucket` gives. */

@@ -34,6 +34,8 @@ export interface PartitionsFeed {
   readonly data: Finished;
   /** What it was hashed on, if it was. */
   readonly keys?: readonly Typed[];
+  /** The user asked for these partitions, so each key stays in one task. */
+  readonly asked?: boolean;
   /** The user chose the count, so partitions are neither merged nor divided. */
   readonly fixed?: boolean;
 }

@@ -1,6 +1,7 @@
 // DuckDB reads a whole text file where it lies, on every core, but a task must first copy its part of one.
 import { isAbsolute } from 'node:path';
 import { total } from '../optimizer/estimate.js';
+import { readsRowPlace } from '../optimizer/row-place.js';
 import type { Rel } from '../plan/rel.js';
 import { runsUserCode } from '../plan/user-code.js';
 import { nodesOf } from '../plan/walk.js';
@@ -8,7 +9,7 @@ import { leafBytes } from './leaves.js';
 
 /**
  * The bytes of local CSV and JSON that lie in columns which the plan does not use. Like Parquet's, they do not count against
- * running it as one task, unless it calls JavaScript, which would then have only one core.
+ * running it as one task, unless it calls JavaScript, which would then have only one core, or numbers its rows.
  */
 export function unusedTextBytes(plan: Rel): number {
   const nodes = nodesOf(plan);
@@ -18,5 +19,5 @@ export function unusedTextBytes(plan: Rel): number {
     if (!['csv', 'json'].includes(format) || !node.pieces?.every(({ file }) => isAbsolute(file.url))) return 0;
     return leafBytes(node) * Math.max(0, 1 - Math.max(1, node.output.length) / schema.length);
   });
-  return bytes > 0 && nodes.some(runsUserCode) ? 0 : bytes;
+  return bytes > 0 && nodes.some((node) => runsUserCode(node) || readsRowPlace(node)) ? 0 : bytes;
 }

@@ -3,8 +3,9 @@ import type { AnalysisContext } from '../analyzer/context.js';
 import { decodeArrow } from '../arrow/ipc.js';
 import { isVolatile } from '../builtins/evaluate.js';
 import type { Config } from '../config.js';
-import { isRepeatable, readsRowPlace } from '../optimizer/movable.js';
-import { nodesOf, outputOf } from '../plan/walk.js';
+import { isRepeatable } from '../optimizer/movable.js';
+import { anyReadsRowPlace } from '../optimizer/row-place.js';
+import { outputOf } from '../plan/walk.js';
 import type { Value } from '../types/value.js';
 import type { Sink, TaskOutput } from '../worker/task.js';
 import { type Cut, cutsOf, fragmentOf } from './cuts.js';
@@ -71,7 +72,7 @@ export class Planner implements Capacity {
     const byInputs = new WeakMap<TaskInputs, Cut>();
     const remember = (cut: Cut): TaskInputs => (byInputs.set(cut.inputs, cut), cut.inputs);
     // Parts have numbers of their own, so a seed would draw other values than in a run that had room.
-    const isDivisible = (): boolean => !plans.some((each) => nodesOf(each).some(readsRowPlace));
+    const isDivisible = (): boolean => !plans.some(anyReadsRowPlace);
     const stage: Stage = {
       key: `${this.prefix}${this.count++}`,
       description: describeStage(flow, sink),

@@ -21,7 +21,8 @@ export function spreadHotKeys(
   // Only a side straight from its shuffle can be cut anywhere; an aggregate on top of it needs its groups whole.
   const candidates = sides
     .filter(([spread, repeated]) => spread.plan.kind === 'input' && isRepeatable(repeated.plan))
-    .flatMap(([spread]) => [...spread.feeds.values()].filter((feed) => feed.kind === 'partitions'));
+    .flatMap(([spread]) => [...spread.feeds.values()].filter((feed) => feed.kind === 'partitions'))
+    .filter(({ asked }) => !asked);
   if (candidates.length === 0) return joined;
   const thresholds = new Map(candidates.map((feed) => [feed, hotBytes(feed.data, capacity)]));
 

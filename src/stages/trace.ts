@@ -1,3 +1,4 @@
+import { readsRowPlace } from '../optimizer/row-place.js';
 import { joinKeys } from '../plan/join-keys.js';
 import type { Rel } from '../plan/rel.js';
 import type { Attribute, ColumnId, Typed } from '../plan/typed.js';
@@ -16,6 +17,8 @@ export function originsOf(rel: Rel, expr: Typed): Origin[] {
 }
 
 function trace(rel: Rel, id: ColumnId): Origin[] {
+  // Whoever asks may cut or prune the leaf, which would move its rows.
+  if (readsRowPlace(rel)) return [];
   switch (rel.kind) {
     case 'scan':
     case 'input':

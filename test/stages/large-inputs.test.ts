@@ -92,6 +92,13 @@ describe('a task that is divided', () => {
     expect([rows.map(({ id }) => id), await tasksOf()]).toEqual([ids(12), [tasks]]);
   });
 
+  test('may give rows their generated ids', async () => {
+    const Item = t.struct({ id: t.generatedId, n: t.int });
+    await session.range(12).selectExpr('bigint(NULL) AS id', 'int(id) AS n').as(Item).write.grid('items');
+    const rows = await session.table('items').collect();
+    expect([new Set(rows.map(({ id }) => id)).size, rows.map(({ n }) => n).sort((a, b) => a - b)]).toEqual([12, ids(12)]);
+  });
+
   test('may read a cache', async () => {
     const cached = oneReader.range(0, 12, 1, 4).cache();
     expect(await cached.collect()).toEqual(ids(12));

@@ -12,8 +12,9 @@ import { type Distribution, sequence } from './xorshift.js';
 
 const ROWS_PER_TASK = 2n ** 33n;
 
-/** A seed that differs for each call in a job, and is the same when the job is planned again. */
+/** A seed that differs for each call, and is the same whenever its Dataset is used or its job is planned again. */
 export function freshSeed(context: ResolveContext): bigint {
+  if (context.nextSeed) return context.nextSeed();
   const { id } = context.lambda([{ type: VOID, nullable: true }], (param) => param).params[0]!;
   return BigInt.asUintN(62, (context.now << 16n) + BigInt(id));
 }
@@ -50,6 +51,7 @@ const fresh: ScalarFunction = {
   kind: 'scalar',
   usage: '$fresh_random()',
   volatile: true,
+  readsPlace: true,
   sql: (_, self, context) => hashedSql(self, context),
 };
 

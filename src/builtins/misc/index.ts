@@ -18,7 +18,7 @@ function constant(name: string, summary: string, value: string, more: Partial<Sc
 }
 
 export const misc: readonly Builtin[] = [
-  { kind: 'scalar', usage: '$row_id()', volatile: true, sql: (_args, _call, context) => context.rowId() },
+  { kind: 'scalar', usage: '$row_id()', volatile: true, readsPlace: true, sql: (_args, _call, context) => context.rowId() },
   {
     kind: 'scalar',
     // The value, in a column that is named `title(subject)`.
@@ -50,6 +50,7 @@ export const misc: readonly Builtin[] = [
     summary: 'The number of the task that handles the row.',
     display: () => 'SPARK_PARTITION_ID()',
     volatile: true,
+    readsPlace: true,
     resolve: () => call('spark_partition_id', [], INT),
     sql: (_args, _call, { partition }) => intSql(String(partition)),
   },

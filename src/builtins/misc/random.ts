@@ -44,6 +44,7 @@ export const random: readonly ScalarFunction[] = [
     summary: 'A random UUID of version 4.',
     display: () => 'uuid()',
     volatile: true,
+    readsPlace: true,
     resolve: (args, context) => call('uuid', [], STRING, { options: { seed: seedAt(args, 0, context) } }),
     sql: (_, self, context) =>
       context.bind(
@@ -59,6 +60,7 @@ export const random: readonly ScalarFunction[] = [
     summary: "The array's elements in a random order.",
     display: ([array]) => `shuffle(${array})`,
     volatile: true,
+    readsPlace: true,
     resolve(args, context) {
       const array = expectType(args, 0, 'array', context);
       return call('shuffle', [array], array.type, { options: { seed: seedAt(args, 1, context) } });

@@ -10,19 +10,31 @@ import type { Typed } from '../../plan/typed.js';
 import { nodesOf, rewriteRel } from '../../plan/walk.js';
 import { valueFromJson } from '../../types/value.js';
 import { mayMatch } from '../may-match.js';
+import { readsRowPlace } from '../row-place.js';
 
 export async function pruneScans(plan: Rel, context: AnalysisContext): Promise<Rel> {
   const scans = nodesOf(plan).filter((node) => node.kind === 'scan');
   if (scans.length === 0) return plan;
-  const planned = new Map<Rel, Rel>(await Promise.all(scans.map(async (scan) => [scan, await planScan(scan, context)] as const)));
+  const numbered = beneathRowPlaces(plan);
+  const planned = new Map<Rel, Rel>(
+    await Promise.all(scans.map(async (scan) => [scan, await planScan(scan, numbered.has(scan), context)] as const)),
+  );
   return rewriteRel(plan, (rel) => planned.get(rel) ?? rel);
 }
 
-async function planScan(scan: Scan, context: AnalysisContext): Promise<Scan> {
+function beneathRowPlaces(plan: Rel): Set<Rel> {
+  const found = new Set<Rel>();
+  for (const node of nodesOf(plan))
+    if (readsRowPlace(node) && !found.has(node)) for (const inner of nodesOf(node)) found.add(inner);
+  return found;
+}
+
+/** `numbered`: its pieces are sized by all their columns, so that its tasks are the same whichever columns are used. */
+async function planScan(scan: Scan, numbered: boolean, context: AnalysisContext): Promise<Scan> {
   const files = scan.source.files.filter(fileTest(scan, scan.filters, context));
   const pieces = await planPieces(
     { ...scan.source, files },
-    scan.output.map(({ name }) => name),
+    (numbered ? scan.source.schema : scan.output).map(({ name }) => name),
     context.config.splitBytes,
     context,
   );

@@ -11,12 +11,12 @@ import { planCoalesce } from './union.js';
 export async function planRepartition(planner: Planner, rel: Repartition, flow: Flow): Promise<Flow> {
   const count = rel.count ?? partitionsFor(planner, flow);
   if (rel.mode === 'coalesce') return planCoalesce(planner, flow, count);
-  const fixed = rel.count !== undefined;
+  const how = { asked: true, fixed: rel.count !== undefined };
   if (rel.mode === 'range') {
     const input = isPlainScan(flow) ? flow : readSpread(planner, await store(planner, flow));
-    return readPartitions((await rangeShuffle(planner, input, rel.by, count)).data, undefined, fixed);
+    return readPartitions((await rangeShuffle(planner, input, rel.by, count)).data, undefined, how);
   }
   const keys = rel.by.length > 0 ? rel.by.map(({ expr }) => expr) : undefined;
   const bucket = keys ? hashBucket(keys, count) : call('$turn_bucket', [], INT, { options: { count } });
-  return readPartitions(await shuffle(planner, flow, bucket, count), keys, fixed);
+  return readPartitions(await shuffle(planner, flow, bucket, count), keys, how);
 }

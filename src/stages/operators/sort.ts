@@ -1,10 +1,11 @@
 import { estimateBytes } from '../../optimizer/estimate.js';
 import { isRepeatable } from '../../optimizer/movable.js';
+import { anyRowId } from '../../optimizer/row-place.js';
 import { pruneColumns } from '../../optimizer/rules/prune-columns.js';
 import type { Ordering, Sort } from '../../plan/rel.js';
 import { attributeOf, call, type ColumnId, type Named, ref, type Typed } from '../../plan/typed.js';
 import { columnsUsed, exprsOf, nodesOf, rewriteRel } from '../../plan/walk.js';
-import { BINARY, isNested, LONG } from '../../types/data-type.js';
+import { BINARY, isNested } from '../../types/data-type.js';
 import { cutsOf, hashBucket } from '../cuts.js';
 import { gather, partitionsFor, readSpread, shuffle, store } from '../exchange.js';
 import { type Finished, readWhole } from '../finished.js';
@@ -73,7 +74,7 @@ export async function rangeShuffle(
 
 async function sample(planner: Planner, flow: Flow, key: Typed, size: number): Promise<Uint8Array[]> {
   const named = (name: string, expr: Typed): Named => ({ id: planner.nextId(), name, expr });
-  const columns = [named('key', key), named('draw', hashBucket([call('$row_id', [], LONG)], 2 ** 30))];
+  const columns = [named('key', key), named('draw', hashBucket([anyRowId()], 2 ** 30))];
   const drawn = narrowed({ ...flow, plan: pruneColumns({ kind: 'project', child: flow.plan, columns }) });
   const shuffled = stacked(drawn, {
     kind: 'sort',

@@ -1,13 +1,11 @@
-// Unions and coalescing only regroup tasks, so as a rule no rows move.
+// Unions and coalescing only regroup tasks, so no rows move.
 import { total } from '../../optimizer/estimate.js';
-import { readsRowPlace } from '../../optimizer/movable.js';
 import type { Rel, Union } from '../../plan/rel.js';
 import type { Attribute } from '../../plan/typed.js';
-import { nodesOf, outputOf } from '../../plan/walk.js';
+import { outputOf } from '../../plan/walk.js';
 import { cutsOf, fragmentOf, sealed } from '../cuts.js';
-import { store } from '../exchange.js';
-import { outputsInput, packInto, shufflePart } from '../finished.js';
-import { type Flow, isSingle, type Part, plansOf, reading } from '../flow.js';
+import { packInto } from '../finished.js';
+import { type Flow, isSingle, type Part, reading } from '../flow.js';
 import type { Distribute } from '../pairing.js';
 import type { Planner } from '../planner.js';
 import { alwaysFansOut, scanTasks } from '../sizing.js';
@@ -23,34 +21,18 @@ const MOST_SMALL_TASKS = 8;
 
 export async function planUnion(planner: Planner, rel: Union, distribute: Distribute): Promise<Flow> {
   const flows = await Promise.all(rel.inputs.map((input) => distribute(planner.fork(), input)));
-  const membersByFlow = flows.map((flow) => membersOf(planner, flow));
-  const members = membersByFlow.flat();
+  const members = flows.flatMap((flow) => membersOf(planner, flow));
   const needed = scanTasks(
     total(members, ({ part }) => part.bytes),
     planner,
   );
   const explicit = flows.some(({ feeds }) => [...feeds.values()].some((feed) => feed.kind === 'partitions' && feed.fixed));
-  const numbered = flows.some((flow, i) => membersByFlow[i]!.length > 1 && needsOwnTasks(flow));
-  return regrouped(
-    members,
-    explicit || numbered ? members.length : Math.max(needed, alwaysFansOut(planner) ? MOST_SMALL_TASKS : 1),
-    rel,
-  );
+  return regrouped(members, explicit ? members.length : Math.max(needed, alwaysFansOut(planner) ? MOST_SMALL_TASKS : 1), rel);
 }
 
-/** Tasks that were merged would share one number, and so draw the same random numbers and row ids. */
-const needsOwnTasks = (flow: Flow): boolean => plansOf(flow).some((plan) => nodesOf(plan).some(readsRowPlace));
-
-export async function planCoalesce(planner: Planner, flow: Flow, count: number): Promise<Flow> {
+export function planCoalesce(planner: Planner, flow: Flow, count: number): Flow {
   if (isSingle(flow)) return flow;
-  let members = membersOf(planner, flow);
-  if (members.length > count && needsOwnTasks(flow)) {
-    const data = await store(planner, flow);
-    members = data.outputs.map((_, i) => ({
-      part: shufflePart(data, outputsInput(data, [i, i + 1])),
-      columns: outputOf(flow.plan),
-    }));
-  }
+  const members = membersOf(planner, flow);
   const output = outputOf(flow.plan);
   const parts = packInto(
     members.map(() => 1),

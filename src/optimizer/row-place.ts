@@ -1,0 +1,25 @@
+// Random numbers and row ids come from a task's number and a row's place in the task. A Dataset must give the same ones
+// whatever is done with it afterwards, so the tasks beneath them are cut by nothing that lies above.
+import { scalarFunction } from '../builtins/registry.js';
+import type { Rel } from '../plan/rel.js';
+import { type Call, call, type Typed } from '../plan/typed.js';
+import { exprsOf, mapExprs, memoized, nodesOf, rewriteExpr, rewriteRel, someExpr } from '../plan/walk.js';
+import { LONG } from '../types/data-type.js';
+
+/** A row id that need only be unique, as one that a single query makes and uses up. */
+export const anyRowId = (): Typed => call('$row_id', [], LONG, { options: { anyPlace: true } });
+
+const isPlaced = (expr: Typed): boolean =>
+  expr.kind === 'call' && scalarFunction(expr.name).readsPlace === true && !expr.options?.anyPlace;
+
+export const readsRowPlace: (rel: Rel) => boolean = memoized((rel: Rel) => exprsOf(rel).some((expr) => someExpr(expr, isPlaced)));
+
+export const anyReadsRowPlace = (plan: Rel): boolean => nodesOf(plan).some(readsRowPlace);
+
+/** The fragment as task number `task` would run it, whichever task it becomes a part of. */
+export function asTask(fragment: Rel, task: number): Rel {
+  const needsTask = (expr: Typed): expr is Call =>
+    expr.kind === 'call' && expr.options?.task === undefined && (isPlaced(expr) || expr.args.some(isPlaced));
+  const pin = (expr: Typed): Typed => (needsTask(expr) ? { ...expr, options: { ...expr.options, task } } : expr);
+  return rewriteRel(fragment, (rel) => (readsRowPlace(rel) ? mapExprs(rel, (expr) => rewriteExpr(expr, pin)) : rel));
+}
