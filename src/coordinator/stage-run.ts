@@ -6,6 +6,7 @@ import { runAttempt, type Success } from './attempt.js';
 import type { StageReport } from './backend.js';
 import { repeat, sleep } from './clock.js';
 import { keptFailing, remedyFor, shuffleLost, throttledTooLong, tooLarge, triesWhenIndivisible } from './failures.js';
+import { resultTooLarge } from './job-errors.js';
 import type { Mutable } from './progress.js';
 import type { JobScope } from './scope.js';
 import type { ScratchArea } from './scratch.js';
@@ -53,6 +54,7 @@ export class StageRun {
   private readonly job: JobScope;
   private readonly stragglers?: Stragglers;
   private nextNumber?: number;
+  private resultBytes = 0;
 
   constructor(
     private readonly stage: Stage,
@@ -212,8 +214,11 @@ export class StageRun {
     this.report.tasksDone++;
     this.report.rows += output.rows;
     this.report.bytesRead += bytesRead;
-    if (this.stage.sink.kind === 'shuffle')
-      this.report.bytesShuffled += output.slices.reduce((sum, slice) => sum + (slice?.bytes ?? 0), 0);
+    const { sink } = this.stage;
+    const bytes = output.slices.reduce((sum, slice) => sum + (slice?.bytes ?? 0), 0);
+    if (sink.kind === 'shuffle') this.report.bytesShuffled += bytes;
+    if (sink.kind === 'result' && (this.resultBytes += bytes) > (sink.maxBytes ?? Infinity))
+      throw resultTooLarge(this.resultBytes, sink.maxBytes!);
     this.job.progress.count(output.counters);
     this.job.journal?.note(this.entryName(work), { output } satisfies Settled);
   }

@@ -20,7 +20,8 @@ export async function runStatement(statement: Statement, scope: PlanScope): Prom
   if (statement.kind !== 'query') return answerOf(await runCommand(statement, scope));
   const { context } = new PlanRunner(scope);
   const analyzed = await analyzeQuery(statement, context);
-  const outputs = await context.execute(analyzed.rel, { kind: 'result' });
+  const maxBytes = statement.collected ? context.config.maxCollectBytes : undefined;
+  const outputs = await context.execute(analyzed.rel, { kind: 'result', maxBytes });
   return { schema: schemaOf(analyzed), slices: slicesOf(outputs) };
 }
 

@@ -247,7 +247,8 @@ export abstract class DatasetActions<T> {
   }
 
   async #gather(plan: Plan, layout: 'rows' | 'columns', options?: ActionOptions): Promise<Result> {
-    return (await this.#run(plan, layout, options)).within(this.context.config.maxCollectBytes);
+    const result = await this.context.run({ kind: 'query', plan, layout, collected: true }, options, this.origin.label);
+    return result.within(this.context.config.maxCollectBytes);
   }
 
   async #rows(plan: Plan, options?: ActionOptions): Promise<T[]> {

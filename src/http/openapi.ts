@@ -94,7 +94,15 @@ function paths(): object {
         'submitJob',
         'Start a job',
         { 200: rows, 202: reply('It has been started.', json('Accepted')) },
-        [given('header', 'Idempotency-Key', 'string', 'The same request with the same key gives the same job.')],
+        [
+          given('header', 'Idempotency-Key', 'string', 'The same request with the same key gives the same job.'),
+          given(
+            'header',
+            'Flurry-Collect',
+            'string',
+            'With `true`, a query stops as soon as its result passes `maxCollectBytes`.',
+          ),
+        ],
         json('Submission'),
       ),
       get: operation('listJobs', 'List recent jobs', { 200: reply('Newest first.', json('Jobs')) }, [

@@ -37,6 +37,12 @@ function idempotencyKey({ req }: Context, request: JobRequest): string | undefin
   return key === undefined ? undefined : digest(JSON.stringify([key, request]));
 }
 
+function asCollected({ req }: Context, request: JobRequest): JobRequest {
+  const { statement } = request;
+  if (statement.kind !== 'query' || req.header('flurry-collect') !== 'true') return request;
+  return { ...request, statement: { ...statement, collected: true } };
+}
+
 export function apiRoutes(options: RouteOptions): Hono<ApiEnv> {
   const { backend, home, maxReplyBytes: maxBytes, maxWaitSeconds } = options;
   const api = new Hono<ApiEnv>();
@@ -60,7 +66,7 @@ export function apiRoutes(options: RouteOptions): Hono<ApiEnv> {
   api.post('/jobs', async (c) => {
     const { request, wait } = await submissionOf(c);
     const mediaType = wait ? chooseMediaType(c) : undefined;
-    const id = await backend.submit(request, idempotencyKey(c, request));
+    const id = await backend.submit(asCollected(c, request), idempotencyKey(c, request));
     c.set('job', id);
     if (mediaType && (await hasEnded(id, maxWaitSeconds))) return resultResponse({ backend, id, mediaType, maxBytes, offset: 0 });
     return c.json({ id, state: 'running' }, 202, { location: `/v1/jobs/${id}` });

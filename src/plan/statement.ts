@@ -8,7 +8,8 @@ export type ExplainMode = 'simple' | 'extended';
 /** What a job does. */
 export type Statement =
   /** `rows` lays the result out for the Dataset's encoder; `columns` gives every column as it is. */
-  | { readonly kind: 'query'; readonly plan: Plan; readonly layout: 'rows' | 'columns' }
+  /** `collected`: the client will hold all the rows at once, so the job stops when they pass `maxCollectBytes`. */
+  | { readonly kind: 'query'; readonly plan: Plan; readonly layout: 'rows' | 'columns'; readonly collected?: boolean }
   | { readonly kind: 'explain'; readonly statement: Statement; readonly mode: ExplainMode }
   | { readonly kind: 'describe'; readonly plan: Plan; readonly extended?: boolean }
   | { readonly kind: 'uncache'; readonly id: string }

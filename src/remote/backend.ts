@@ -27,7 +27,13 @@ export class RemoteBackend implements Backend {
   }
 
   async submit(request: JobRequest, idempotencyKey: string = randomUUID()): Promise<string> {
-    return (await this.post<{ id: string }>('/v1/jobs', request, { 'idempotency-key': idempotencyKey })).id;
+    const headers = { 'idempotency-key': idempotencyKey };
+    const { statement } = request;
+    if (statement.kind !== 'query' || !statement.collected)
+      return (await this.post<{ id: string }>('/v1/jobs', request, headers)).id;
+    // As a header, since an endpoint refuses a plan with a property that it does not know, and this one may be left unheeded.
+    const plain = { ...request, statement: { ...statement, collected: undefined } };
+    return (await this.post<{ id: string }>('/v1/jobs', plain, { ...headers, 'flurry-collect': 'true' })).id;
   }
 
   async wait(id: string, { signal, onProgress }: Parameters<Backend['wait']>[1] = {}): Promise<JobReport> {

@@ -2,7 +2,8 @@ import { isDeepStrictEqual } from 'node:util';
 import { decodeArrow } from '../arrow/ipc.js';
 import { originalOf } from '../closures/capture.js';
 import type { Backend, ResultSchema } from '../coordinator/backend.js';
-import { FlurryError, internalError } from '../errors.js';
+import { resultTooLarge } from '../coordinator/job-errors.js';
+import { internalError } from '../errors.js';
 import type { ArrowChunk } from '../plan/plan.js';
 import type { Closure } from '../types/closure.js';
 import { rowReader } from '../types/codec.js';
@@ -53,9 +54,7 @@ export class Result {
     const bytes = this.#source.pages.reduce((sum, page) => sum + page.bytes, 0);
     if (bytes <= maxBytes) return this;
     await this.discard();
-    const [size, limit] = [bytes, maxBytes].map((count) => count.toLocaleString('en-US'));
-    const advice = 'Stream it with for await, write it to files, or raise that setting.';
-    throw new FlurryError('RESULT_TOO_LARGE', `The result has ${size} bytes, and maxCollectBytes is ${limit}. ${advice}`);
+    throw resultTooLarge(bytes, maxBytes);
   }
 
   /** A result that cannot be freed now goes with its session, so that is no reason to fail. */

@@ -31,8 +31,8 @@ export interface Task extends Semantics {
 }
 
 export type Sink =
-  /** Arrow IPC streams for the client, in order, each small enough to be one HTTP page. */
-  | { readonly kind: 'result' }
+  /** Arrow IPC streams for the client, in order, each small enough to be one HTTP page. The stage fails once they pass `maxBytes`. */
+  | { readonly kind: 'result'; readonly maxBytes?: number }
   /** One object of `count` slices. `partition` gives each row's, from 0. Without it there is one, and rows keep their order. */
   | { readonly kind: 'shuffle'; readonly count: number; readonly partition?: Typed }
   | FilesSink;

@@ -92,6 +92,17 @@ describe('a local coordinator', () => {
     expect(await session.range(5).count()).toBe(5);
   });
 
+  it('stops a collect as soon as its rows are too many, but streams them', async () => {
+    const small = Session.local({ dir, workers: 2, config: { maxCollectBytes: 1000 } });
+    onTestFinished(() => small.close());
+    const numbers = small.range(0, 40_000, 1, 40);
+    await expect(numbers.collect()).rejects.toMatchObject({ code: 'RESULT_TOO_LARGE' });
+    expect((await small.jobs())[0]!.usage.invocations).toBeLessThan(10);
+    let count = 0;
+    for await (const _ of numbers) count++;
+    expect(count).toBe(40_000);
+  });
+
   it('refuses a job that it cannot afford before any task starts', async () => {
     const miser = Session.local({ dir, config: { maxCost: 0 } });
     onTestFinished(() => miser.close());

@@ -62,6 +62,16 @@ function behavesAsASession(open: () => [Session, string]): void {
     ).toEqual(LISTINGS);
   });
 
+  it('has the job itself stop a collect that is too large', async () => {
+    const before = session.conf.get('maxCollectBytes');
+    session.conf.set('maxCollectBytes', 100);
+    const collecting = session.range(1000).collect();
+    await expect(collecting.finally(() => session.conf.set('maxCollectBytes', before))).rejects.toMatchObject({
+      code: 'RESULT_TOO_LARGE',
+    });
+    expect((await session.jobs())[0]).toMatchObject({ state: 'failed', error: { code: 'RESULT_TOO_LARGE' } });
+  });
+
   it('keeps tables', async () => {
     session.sql('CREATE TABLE t AS SELECT id FROM range(3)');
     session.sql('INSERT INTO t VALUES (10)');

@@ -21,7 +21,7 @@ const SAVE_MODES = ['errorifexists', 'append', 'overwrite', 'ignore'] as const;
 const name = dottedName;
 
 const STATEMENT = variants<Statement>({
-  query: { plan, layout: z.enum(['rows', 'columns']) },
+  query: { plan, layout: z.enum(['rows', 'columns']), collected: flag.optional() },
   explain: { statement, mode: z.enum(['simple', 'extended']) },
   describe: { plan, extended: flag.optional() },
   uncache: { id: cacheId },
