@@ -1,12 +1,14 @@
-// node bench/scale.mjs LINEITEM.parquet…: a global sort, a self-join and a skewed join on workers of 1 GB, checked against DuckDB.
+// node bench/scale.mjs [--split MIB] LINEITEM.parquet…: a global sort, a self-join and a skewed join on workers of 1 GB, checked against DuckDB.
 // Make the files with `tpchgen-cli parquet -s 10 --tables lineitem`.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { parseArgs } from 'node:util';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { Session } from 'flurry';
 
-const CONFIG = { singleTaskBytes: 32 * 2 ** 20, splitBytes: 32 * 2 ** 20 };
+const { values, positionals } = parseArgs({ allowPositionals: true, options: { split: { type: 'string', default: '32' } } });
+const CONFIG = { singleTaskBytes: 32 * 2 ** 20, splitBytes: Number(values.split) * 2 ** 20 };
 const TOTALS =
   'CAST(count(*) AS STRING) AS n, CAST(sum(a.l_partkey + b.l_suppkey) AS STRING) AS total, ' +
   'max(a.l_comment) AS x, min(b.l_comment) AS y';
@@ -22,6 +24,9 @@ const duck = await (await DuckDBInstance.create(':memory:', { temp_directory: jo
 const ask = async (sql) => JSON.stringify((await duck.runAndReadAll(sql)).getRowObjectsJson());
 const quoted = (path) => `'${path.replaceAll("'", "''")}'`;
 
+/** By job, on the first file. */
+const firstPeaks = new Map();
+
 /** Each job gets a session of its own, since a process's peak memory is never reset. */
 async function measure(name, file, run) {
   const session = Session.local({ dir: join(dir, 'home'), workers: 2, workerMemoryMb: 1024, config: CONFIG });
@@ -31,9 +36,11 @@ async function measure(name, file, run) {
     const [{ stages, usage, startedAt, endedAt }] = await session.jobs();
     const total = (field) => stages.reduce((sum, stage) => sum + stage[field], 0);
     const seconds = Math.round((Date.parse(endedAt) - Date.parse(startedAt)) / 1000);
+    const peak = usage.peakWorkerMemoryBytes;
+    if (!firstPeaks.has(name)) firstPeaks.set(name, peak);
     console.log(
       `${file}, ${name}: ${right ? 'right' : 'WRONG'}, ${seconds} s, ${total('tasks')} tasks, ${total('attempts')} attempts, ` +
-        `peak ${Math.round(usage.peakWorkerMemoryBytes / 2 ** 20)} MB`,
+        `peak ${Math.round(peak / 2 ** 20)} MiB (${(peak / firstPeaks.get(name)).toFixed(2)} ×)`,
     );
     if (!right) process.exitCode = 1;
   } finally {
@@ -57,7 +64,7 @@ async function sortsRightly(session) {
 }
 
 try {
-  for (const file of process.argv.slice(2).map((path) => resolve(path))) {
+  for (const file of positionals.map((path) => resolve(path))) {
     await duck.run(`CREATE OR REPLACE VIEW lineitem AS FROM read_parquet(${quoted(file)})`);
     await measure('global sort', file, sortsRightly);
     for (const [name, sql] of Object.entries(JOINS)) {
