@@ -14,8 +14,17 @@ export interface Format {
   readonly options: { readonly read: readonly string[]; readonly write: readonly string[] };
   /** In the coordinator: finds the columns, and whatever else every task must agree on. */
   describe(request: DescribeRequest, context: AnalysisContext): Promise<Description>;
-  /** In the coordinator: cuts the files into pieces of about `targetBytes` or less, in order. */
-  split(source: FileSource, columns: readonly Field[], targetBytes: number, context: AnalysisContext): Promise<Piece[]>;
+  /**
+   * In the coordinator: cuts the files into pieces of about `targetBytes` or less, in order.
+   * With `wholeRows`, a piece's bytes count the columns that are not read too.
+   */
+  split(
+    source: FileSource,
+    columns: readonly Field[],
+    targetBytes: number,
+    context: AnalysisContext,
+    wholeRows: boolean,
+  ): Promise<Piece[]>;
   /** In a worker: makes pieces readable by the kernel. The relations' rows, one after another, are the pieces' rows. */
   read(request: ReadRequest, context: TaskContext): Promise<Relation[]>;
   /** Checks the columns and options of a write. The coordinator calls it too, so that no task starts in vain. */

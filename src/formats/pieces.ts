@@ -2,12 +2,13 @@ import type { AnalysisContext } from '../analyzer/context.js';
 import type { FileSource, Piece } from '../plan/source.js';
 import { loadFormat } from './registry.js';
 
-/** The pieces of a source's files, in order, sized for reading only the named columns. */
+/** The pieces of a source's files, in order, sized for reading only the named columns unless `wholeRows`. */
 export async function planPieces(
   source: FileSource,
   columns: readonly string[],
   targetBytes: number,
   context: AnalysisContext,
+  wholeRows = false,
 ): Promise<Piece[]> {
   const wanted = new Set(columns);
   const format = await loadFormat(source.format);
@@ -16,5 +17,6 @@ export async function planPieces(
     source.schema.filter(({ name }) => wanted.has(name)),
     targetBytes,
     context,
+    wholeRows,
   );
 }

@@ -89,3 +89,12 @@ test('a hot key stays in the one partition that repartition gave it', async () =
   const joined = hot.join(splitting.range(3).selectExpr('id AS k').hint('broadcast'), 'k').where('id >= 0');
   expect(await distinct(joined.select('id', spark_partition_id().as('mark')))).toBe(1);
 });
+
+test('a sample does not mind a column that it does not read', async () => {
+  const folder = tempDir();
+  await session.sql('SELECT 1 AS id, 1 AS odd').write.parquet(join(folder, 'a'));
+  await session.sql('SELECT 2 AS id, array(1) AS odd').write.parquet(join(folder, 'b'));
+  const mixed = session.read.schema('id INT, odd INT').parquet(join(folder, '*'));
+  await expect(mixed.collect()).rejects.toMatchObject({ code: 'FAILED_READ_FILE.PARQUET_COLUMN_DATA_TYPE_MISMATCH' });
+  expect(await mixed.sample(1, 7).select('id').collect()).toEqual([{ id: 1 }, { id: 2 }]);
+});

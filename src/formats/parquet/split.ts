@@ -28,15 +28,16 @@ export async function splitParquet(
   columns: readonly Field[],
   targetBytes: number,
   context: AnalysisContext,
+  wholeRows: boolean,
 ): Promise<Piece[]> {
   const { files } = source;
-  const key = JSON.stringify(columns);
+  const key = JSON.stringify([columns, wholeRows]);
   const sampleEvery = files.length > MAX_FOOTERS ? Math.ceil(files.length / REQUESTS_AT_ONCE) : 1;
   const opened = files.filter((file, i) => i % sampleEvery === 0 || file.bytes > Math.min(targetBytes, SMALL_FILE_BYTES));
   const known = new Map(
     await mapConcurrently(opened, REQUESTS_AT_ONCE, async (file) => {
       const footer = await readFooter(file, context.storage);
-      if (planned.get(footer)?.key !== key) planned.set(footer, { key, groups: rowGroups(footer, columns, file.url) });
+      if (planned.get(footer)?.key !== key) planned.set(footer, { key, groups: rowGroups(footer, columns, wholeRows, file.url) });
       return [file, planned.get(footer)!.groups.map((group): Piece => ({ ...group, file }))] as const;
     }),
   );
@@ -51,10 +52,10 @@ export async function splitParquet(
   return files.flatMap((file) => known.get(file) ?? unopened(file));
 }
 
-function rowGroups(footer: Footer, wanted: readonly Field[], url: string): Omit<Piece, 'file'>[] {
+function rowGroups(footer: Footer, wanted: readonly Field[], wholeRows: boolean, url: string): Omit<Piece, 'file'>[] {
   checkReadable(footer, wanted, url);
   const find = nameFinder(footer.columns);
-  const stored = storedColumns(footer, wanted);
+  const stored = wholeRows ? footer.columns : storedColumns(footer, wanted);
   const statistics = wanted.map(({ name, type }): (ColumnStatistics | undefined)[] => {
     const column = footer.columns[find(name)];
     return column ? columnStatistics(footer, column, type) : footer.groups.map(({ rows }) => ({ nulls: rows }));

@@ -34,9 +34,10 @@ async function planScan(scan: Scan, numbered: boolean, context: AnalysisContext)
   const files = scan.source.files.filter(fileTest(scan, scan.filters, context));
   const pieces = await planPieces(
     { ...scan.source, files },
-    (numbered ? scan.source.schema : scan.output).map(({ name }) => name),
+    scan.output.map(({ name }) => name),
     context.config.splitBytes,
     context,
+    numbered,
   );
   return {
     ...scan,
