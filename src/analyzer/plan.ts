@@ -42,8 +42,8 @@ export async function analyzePlan(plan: Plan, outside: Environment): Promise<Rel
   if (++seen.operators > LIMITS.planNodes) {
     throw limitExceeded('planNodes', 'The number of operators in the plan', 'Write what is used often to files.');
   }
-  // Waiting first starts a fresh stack, however deep the plan is.
   const nextSeed = plan.tag === undefined ? outside.nextSeed : seedsOf(plan.tag, outside.context);
+  // Waiting first starts a fresh stack, however deep the plan is.
   const env = await Promise.resolve({ ...outside, depth: outside.depth + 1, operator: seen.operators, nextSeed });
   try {
     const relation = { ...(await analyzeNode(plan, env)), tag: plan.tag };

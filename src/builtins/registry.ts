@@ -1,6 +1,7 @@
 import { internalError } from '../errors.js';
+import type { AggregateCall } from '../plan/typed.js';
 import { stringReaders } from '../formats/strings/functions.js';
-import type { AggregateFunction, Builtin, ScalarFunction } from './definition.js';
+import type { AggregateFunction, AggregateSteps, Builtin, ScalarFunction, Semantics } from './definition.js';
 import { operators } from './operators/index.js';
 import { casts } from './casts/index.js';
 import { conditional } from './conditional/index.js';
@@ -89,4 +90,9 @@ export function aggregateFunction(name: string): AggregateFunction {
   const builtin = findBuiltin(name);
   if (builtin?.kind !== 'aggregate' && builtin?.kind !== 'window') throw internalError(`There is no aggregate function ${name}`);
   return builtin;
+}
+
+/** How the call, whatever its filter, can be computed in two steps, if it can. */
+export function stepsOf(call: AggregateCall, semantics: Semantics): AggregateSteps | undefined {
+  return aggregateFunction(call.name).split?.({ ...call, filter: undefined }, call.semantics ?? semantics);
 }

@@ -8,7 +8,18 @@ import { FlurryError } from '../errors.js';
 import { anyRowId } from '../optimizer/row-place.js';
 import type { Rel } from '../plan/rel.js';
 import type { SourceFile } from '../plan/source.js';
-import { type AggregateCall, type Attribute, call, literal, type Named, passOn, ref, type Typed } from '../plan/typed.js';
+import {
+  type AggregateCall,
+  type Attribute,
+  call,
+  literal,
+  type Named,
+  passOn,
+  PLACE_BITS,
+  ref,
+  ROWS_PER_TASK,
+  type Typed,
+} from '../plan/typed.js';
 import { outputOf } from '../plan/walk.js';
 import { ignoring } from '../store/faults.js';
 import { getJson, putJson } from '../store/json.js';
@@ -24,8 +35,6 @@ interface Counter {
 }
 
 const COUNTER_KEY = '_flurry/ids.json';
-/** A row id is its task's number above this many bits of its place in the task. */
-const PLACE_BITS = 33;
 
 const greatest = (values: readonly bigint[]): bigint => values.reduce((most, value) => (value > most ? value : most), 0n);
 
@@ -50,7 +59,7 @@ export async function withGeneratedIds(
   const [id, rowId] = [ref(columns[position]!), ref(outputOf(numbered).at(-1)!)];
   const apply = (operator: string, ...args: Typed[]): Typed => resolveCall(operator, args, job);
   const task = apply('shiftright', rowId, literal(PLACE_BITS, INT));
-  const place = apply('&', rowId, literal((1n << BigInt(PLACE_BITS)) - 1n, LONG));
+  const place = apply('&', rowId, literal(ROWS_PER_TASK - 1n, LONG));
 
   const lastPlace = apply('when', apply('isnull', id), place);
   const tasks = (await job.collect(maximaOf(numbered, [task], [lastPlace, id], job))) as [bigint, bigint | null, bigint | null][];

@@ -3,7 +3,15 @@ import { isVolatile } from '../builtins/evaluate.js';
 import { aggregateFunction, scalarFunction } from '../builtins/registry.js';
 import { internalError } from '../errors.js';
 import { withSemantics } from '../plan/semantics.js';
-import { type AggregateCall, type Call, type ColumnId, literalValue, type Subquery, type Typed } from '../plan/typed.js';
+import {
+  type AggregateCall,
+  type Call,
+  type ColumnId,
+  literalValue,
+  ROWS_PER_TASK,
+  type Subquery,
+  type Typed,
+} from '../plan/typed.js';
 import { literalSql } from './sql-text.js';
 
 /** What rendering an expression needs from the query around it. */
@@ -26,9 +34,6 @@ export interface ExpressionScope extends Semantics {
 }
 
 type Variables = ReadonlyMap<ColumnId, string>;
-
-/** Spark leaves this many bits of a row's id to its place in the partition. */
-const ROW_BITS = 33n;
 
 /** Text up to this length is repeated; longer text is bound once, or nested calls would grow exponentially. */
 const REPEAT_LIMIT = 400;
@@ -127,7 +132,7 @@ function sqlContext(scope: ExpressionScope, variables: Variables, { semantics, o
       return scope.narrow();
     },
     javascript: (call, args) => scope.javascript(withSemantics(call, semantics), args),
-    rowId: () => `(${scope.rowPlace()} + ${BigInt(partition) << ROW_BITS})`,
+    rowId: () => `(${scope.rowPlace()} + ${BigInt(partition) * ROWS_PER_TASK})`,
     positions,
     atPosition(position, body) {
       positions.push(position);

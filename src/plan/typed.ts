@@ -6,6 +6,10 @@ import type { Semantics } from './semantics.js';
 /** Unique within a job. A column keeps its id through operators that pass it on unchanged. */
 export type ColumnId = number;
 
+/** As in Spark, `$row_id` is its task's number above this many bits of the row's place in the task. */
+export const PLACE_BITS = 33;
+export const ROWS_PER_TASK = 1n << BigInt(PLACE_BITS);
+
 export interface Attribute extends Field {
   readonly id: ColumnId;
 }

@@ -44,12 +44,13 @@ export class PartitionWriter {
 
   /** All the rows as partition 0, in order. */
   whole(query: string): Promise<PartitionFile[]> {
+    // Sized as for two files, narrow rows get about DuckDB's usual row groups.
     return this.write(this.copySql(query, this.compression, 2), () => 0);
   }
 
   /**
    * The query's column `part` has `count` neighbouring values. With too many for one pass the rows go to a file per band
-   * of partitions first, and each band is then dealt alone. That is also faster than scattering them all at once.
+   * of partitions first, and each band is then dealt alone. With hundreds of partitions that is also faster.
    */
   async deal(query: string, count: number): Promise<PartitionFile[]> {
     if (count <= this.openFiles) return this.writeBy('part', query, this.compression, count);

@@ -1,6 +1,6 @@
 // Random numbers depend only on the seed and the row's id, so a task that is run again draws the same ones.
 import { FlurryError } from '../../errors.js';
-import { call, type Call, literal, type Typed } from '../../plan/typed.js';
+import { call, type Call, literal, ROWS_PER_TASK, type Typed } from '../../plan/typed.js';
 import { type DataType, DOUBLE, INT, LONG, VOID } from '../../types/data-type.js';
 import { constantArg, requireType } from '../arguments.js';
 import { holdsAll } from '../casts/rules.js';
@@ -9,8 +9,6 @@ import type { ResolveContext, ScalarFunction, SqlContext } from '../definition.j
 import { isConstant } from '../evaluate.js';
 import type { Numeric } from '../operators/exact.js';
 import { type Distribution, sequence } from './xorshift.js';
-
-const ROWS_PER_TASK = 2n ** 33n;
 
 /** A seed that differs for each call, and is the same whenever its Dataset is used or its job is planned again. */
 export function freshSeed(context: ResolveContext): bigint {

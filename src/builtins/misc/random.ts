@@ -1,5 +1,5 @@
 // Random values depend only on a seed and the row's id, so a task that is run again makes the same ones.
-import { call, type Typed } from '../../plan/typed.js';
+import { call, ROWS_PER_TASK, type Typed } from '../../plan/typed.js';
 import { INT, LONG, STRING } from '../../types/data-type.js';
 import { constantArg, expectType, requireType } from '../arguments.js';
 import { castTo } from '../coercion.js';
@@ -32,7 +32,7 @@ function resolveRandstr(args: readonly Typed[], context: ResolveContext): Typed 
 function randomStrings(seed: bigint, length: number): (row: bigint) => string {
   const draws = rememberLast((task: bigint) => sequence(seed + task, 'integer'));
   return (row) => {
-    const [draw, first] = [draws(row >> 33n), Number(BigInt.asUintN(33, row)) * length];
+    const [draw, first] = [draws(row / ROWS_PER_TASK), Number(row % ROWS_PER_TASK) * length];
     return Array.from({ length }, (_, i) => ALPHABET[Math.abs(draw(first + i) % ALPHABET.length)]).join('');
   };
 }

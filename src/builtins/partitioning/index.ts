@@ -1,5 +1,6 @@
 // What the stage planner uses to send each row to its partition.
 import { literalSql } from '../../kernel/sql-text.js';
+import { ROWS_PER_TASK } from '../../plan/typed.js';
 import { BINARY } from '../../types/data-type.js';
 import { valueFromJson } from '../../types/value.js';
 import type { Builtin } from '../definition.js';
@@ -18,7 +19,7 @@ export const partitioning: readonly Builtin[] = [
     usage: '$turn_bucket()',
     volatile: true,
     sql: (_, { options }, context) =>
-      `CAST((${context.rowId()} % ${2 ** 33} + ${context.partition}) % ${Number(options?.count)} AS INTEGER)`,
+      `CAST((${context.rowId()} % ${ROWS_PER_TASK} + ${context.partition}) % ${Number(options?.count)} AS INTEGER)`,
   },
   {
     kind: 'scalar',

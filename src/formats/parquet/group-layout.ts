@@ -13,6 +13,14 @@ export interface GroupLayout {
 
 export const fromZigzag = (value: number): number => (value % 2 === 0 ? value / 2 : -(value + 1) / 2);
 
+export function readVarint(source: { readByte(): number }): number {
+  for (let value = 0, scale = 1; ; scale *= 128) {
+    const byte = source.readByte();
+    value += (byte & 0x7f) * scale;
+    if ((byte & 0x80) === 0) return value;
+  }
+}
+
 class Cursor {
   constructor(
     private readonly bytes: Buffer,
@@ -20,23 +28,19 @@ class Cursor {
   ) {}
 
   varint(): number {
-    for (let value = 0, scale = 1; ; scale *= 128) {
-      const byte = this.byte();
-      value += (byte & 0x7f) * scale;
-      if ((byte & 0x80) === 0) return value;
-    }
+    return readVarint(this);
   }
 
   /** `read` must read or skip each field's value. `header` is where the field starts. */
   struct(read: (type: number, id: number, header: number) => void = (type) => this.skip(type)): void {
-    for (let id = 0, header = this.position, byte; (byte = this.byte()) !== 0; header = this.position) {
+    for (let id = 0, header = this.position, byte; (byte = this.readByte()) !== 0; header = this.position) {
       id = byte >> 4 === 0 ? fromZigzag(this.varint()) : id + (byte >> 4);
       read(byte & 0x0f, id, header);
     }
   }
 
   list(read: (type: number) => void = (type) => this.skipItem(type)): void {
-    const byte = this.byte();
+    const byte = this.readByte();
     for (let left = byte >> 4 === 15 ? this.varint() : byte >> 4; left > 0; left--) read(byte & 0x0f);
   }
 
@@ -46,7 +50,7 @@ class Cursor {
       case TYPE.false:
         return;
       case TYPE.byte:
-        return this.byte();
+        return this.readByte();
       case TYPE.i16:
       case TYPE.i32:
       case TYPE.i64:
@@ -74,11 +78,11 @@ class Cursor {
 
   private skipMap(): void {
     const size = this.varint();
-    const types = size > 0 ? this.byte() : 0;
+    const types = size > 0 ? this.readByte() : 0;
     for (let i = 0; i < 2 * size; i++) this.skipItem(i % 2 === 0 ? types >> 4 : types & 0x0f);
   }
 
-  private byte(): number {
+  readByte(): number {
     this.advance(1);
     return this.bytes[this.position - 1]!;
   }

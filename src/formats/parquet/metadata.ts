@@ -1,6 +1,6 @@
 // The one file that knows parquetjs-lite. It loads only the footer's Thrift structures and their protocol.
 import { createRequire } from 'node:module';
-import { fromZigzag, type GroupLayout, locateGroups, withoutBloomFilters } from './group-layout.js';
+import { fromZigzag, type GroupLayout, locateGroups, readVarint, withoutBloomFilters } from './group-layout.js';
 
 const PHYSICAL_TYPES = ['BOOLEAN', 'INT32', 'INT64', 'INT96', 'FLOAT', 'DOUBLE', 'BYTE_ARRAY', 'FIXED_LEN_BYTE_ARRAY'] as const;
 export type PhysicalType = (typeof PHYSICAL_TYPES)[number];
@@ -193,11 +193,7 @@ class PlainProtocol extends Protocol {
   }
 
   readVarint32(): number {
-    for (let value = 0, scale = 1; ; scale *= 128) {
-      const byte = this.transport.readByte();
-      value += (byte & 0x7f) * scale;
-      if ((byte & 0x80) === 0) return value;
-    }
+    return readVarint(this.transport);
   }
 
   readI64(): number {

@@ -1,6 +1,6 @@
 import type { AggregateSteps } from '../../builtins/definition.js';
 import { isVolatile } from '../../builtins/evaluate.js';
-import { aggregateFunction } from '../../builtins/registry.js';
+import { stepsOf } from '../../builtins/registry.js';
 import { estimate, knownGroups } from '../../optimizer/estimate.js';
 import { distinctExprs, divide, exprKey, filtered, keepColumns } from '../../plan/expr-tools.js';
 import type { Aggregate, Rel } from '../../plan/rel.js';
@@ -23,9 +23,7 @@ export async function planAggregate(planner: Planner, rel: Aggregate, flow: Flow
   if (isSingle(flow)) return stacked(flow, rel);
   const keys = rel.keys.map(({ expr }) => expr);
   const [distinct, plain] = divide(rel.aggregates, ({ expr }) => expr.distinct === true);
-  const steps = plain.map(({ expr }) =>
-    aggregateFunction(expr.name).split?.({ ...expr, filter: undefined }, expr.semantics ?? planner.context),
-  );
+  const steps = plain.map(({ expr }) => stepsOf(expr, planner.context));
   const splits = !steps.includes(undefined);
   const groups = knownGroups(rel);
   const hasFewGroups = groups !== undefined && groups <= FEW_GROUPS;

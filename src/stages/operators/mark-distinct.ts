@@ -1,7 +1,7 @@
 // A group with very many distinct values is too much for the one task that its key leads to.
 //   count(DISTINCT v) GROUP BY k   →   count(v) FILTER (WHERE copy = 1) GROUP BY k
 //                                        over row_number() OVER (PARTITION BY k, v) AS copy
-import { aggregateFunction } from '../../builtins/registry.js';
+import { stepsOf } from '../../builtins/registry.js';
 import { resolveCall } from '../../builtins/resolve.js';
 import { distinctExprs, exprKey, predicate } from '../../plan/expr-tools.js';
 import type { Aggregate } from '../../plan/rel.js';
@@ -21,10 +21,9 @@ export async function markDistinct(planner: Planner, rel: Aggregate, met: Flow):
   const [feed] = met.feeds.values();
   if (met.plan.kind !== 'input' || feed?.kind !== 'partitions' || !rel.aggregates.some(({ expr }) => expr.distinct))
     return undefined;
-  const splits = (expr: AggregateCall): unknown =>
-    aggregateFunction(expr.name).split?.({ ...expr, distinct: false, filter: undefined }, expr.semantics ?? planner.context);
   const most = hotBytes(feed.data, planner);
-  if (feed.data.sizes.every((size) => size <= most) || !rel.aggregates.every(({ expr }) => splits(expr))) return undefined;
+  if (feed.data.sizes.every((size) => size <= most)) return undefined;
+  if (!rel.aggregates.every(({ expr }) => stepsOf({ ...expr, distinct: false }, planner.context))) return undefined;
 
   let flow = readSpread(planner, feed.data);
   const marks = new Map<string, Typed>();
